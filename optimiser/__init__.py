@@ -1,0 +1,1 @@
+"""Decide redundancy, spares and maintenance."""

@@ -1,0 +1,108 @@
+"""The keys that every kind of study has, and the options of one run."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field, ValidationError, WithJsonSchema, field_validator
+from pydantic_core import InitErrorDetails
+
+from problems import units
+from problems.errors import Fault, quoted, suggestion
+from problems.fields import Measured, Name
+from problems.goal import Goal, Limit
+from problems.measures import Column, resource
+from problems.tables import Model
+
+Limits = Annotated[
+    dict[str, float],
+    Measured(),
+    WithJsonSchema({"type": "object", "additionalProperties": {"type": ["number", "string"]}}),
+]
+
+_PARSERS: dict[str, Callable[[object], float]] = {
+    "nines": units.parse_share,
+    "risk": units.parse_share,
+    "share": units.parse_ratio,
+    "hours": units.parse_duration,
+    "rate": units.parse_rate,
+    "minutes": units.parse_downtime,
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to run a study. `progress` takes a short line of text during a long search."""
+
+    solver: str = "auto"
+    top: int = 10
+    time_limit: float | None = None
+    seed: int = 0
+    progress: Callable[[str], None] | None = None
+
+
+class Study(Model):
+    """A checked study. Each kind adds its own keys and tables, and its own `faults`."""
+
+    #: The measures that the goal may name.
+    measures: ClassVar[tuple[Column, ...]] = ()
+    #: The objective where the study names none.
+    default_goal: ClassVar[Goal | None] = None
+
+    kind: str
+    title: Name | None = Field(None, description="Heading of the report")
+    minimise: Name | None = Field(None, description="The measure to make least")
+    maximise: Name | None = Field(None, description="The measure to make most")
+    at_least: Limits = Field(default_factory=dict, description="Inclusive floors on measures")
+    at_most: Limits = Field(default_factory=dict, description="Inclusive ceilings on measures")
+
+    @classmethod
+    def column(cls, measure: str) -> Column:
+        """How a measure is named and shown; one the kind does not know is a user's resource."""
+        return next((c for c in cls.measures if c.key == measure), resource(measure))
+
+    @field_validator("at_least", "at_most", mode="before")
+    @classmethod
+    def _read_limits(cls, limits: Any) -> Any:
+        if not isinstance(limits, dict):
+            raise ValueError(f"{quoted(limits)} is not a set of limits like {{cost: 14000}}.")
+        read, errors = {}, []
+        for name, value in limits.items():
+            parse = _PARSERS.get(cls.column(str(name)).style, units.parse_number)
+            try:
+                read[name] = parse(value)
+            except ValueError as error:
+                errors.append(
+                    InitErrorDetails(
+                        type="value_error", loc=(name,), input=value, ctx={"error": error}
+                    )
+                )
+        if errors:
+            raise ValidationError.from_exception_data("limits", errors)
+        return read
+
+    @property
+    def goal(self) -> Goal:
+        """The objective and the limits."""
+        limits = (
+            *(Limit(name, True, value) for name, value in self.at_least.items()),
+            *(Limit(name, False, value) for name, value in self.at_most.items()),
+        )
+        if self.minimise or self.maximise:
+            return Goal(self.minimise or self.maximise, self.minimise is None, limits)
+        default = self.default_goal or Goal()
+        return Goal(default.objective, default.maximise, limits)
+
+    def faults(self) -> Iterator[Fault]:
+        """What is wrong across keys and rows. A kind extends this, and calls it."""
+        if self.minimise and self.maximise:
+            yield Fault(("maximise",), 'give "minimise" or "maximise", not both.')
+
+    def cautions(self) -> Iterator[Fault]:
+        """Input that is accepted but probably not meant; it becomes warnings."""
+        yield from ()
+
+
+def unknown_measure(name: str, known: list[str]) -> str:
+    """The message for a goal that names neither a measure nor a resource column."""
+    return f"{quoted(name)} is not a measure of this study.{suggestion(name, known)}"

@@ -1,0 +1,1 @@
+"""Turn a result into something a person reads. Nothing is computed here."""
