@@ -1,5 +1,6 @@
 """Pick one option per stage; minimise one sum and keep the others within limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -39,3 +40,13 @@ class Solution:
     seconds: float
     solver: str
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Search:
+    """How many designs to rank, for how long, and whom to tell how it is going."""
+
+    top: int = 1
+    time_limit: float | None = None
+    seed: int = 0
+    progress: Callable[[str], None] | None = None

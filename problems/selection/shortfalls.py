@@ -1,0 +1,117 @@
+"""Why no design meets a goal's limits, and what could be met."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from problems import measures
+from problems.formatting import listing, show, show_nines
+from problems.goal import Goal, Limit
+from problems.measures import COMPLEMENTS, Column
+from problems.result import Shortfall
+from problems.selection.menu import RISKS, Menu, in_measure
+from problems.study import Options
+from solvers.choice import Search, solve
+
+#: Seconds for each search after a nearest value, where the run has no time limit of its own.
+_PATIENCE = 20.0
+
+
+@dataclass(frozen=True)
+class _Reach:
+    """The sum nearest to a limit that some design has, and whether none has a nearer."""
+
+    limit: Limit
+    total: float
+    proved: bool
+
+    @property
+    def value(self) -> float:
+        return in_measure(self.limit.measure, self.total)
+
+
+def usual_column(measure: str) -> Column:
+    """How a measure is shown, where the kind of study does not say."""
+    if measure in COMPLEMENTS or measure in RISKS:
+        title = measures.resource(measure).title
+        return Column(measure, title, "risk" if measure in RISKS else "nines")
+    shared = {"cost": measures.COST, "downtime": measures.DOWNTIME}
+    return shared.get(measure, measures.resource(measure))
+
+
+def explain(
+    menu: Menu, goal: Goal, options: Options, column: Callable[[str], Column]
+) -> tuple[tuple[Shortfall, ...], str]:
+    """The shortfalls of an infeasible goal, and a headline that tells them."""
+    limits = goal.limits
+    seconds = _PATIENCE if options.time_limit is None else max(options.time_limit, 1.0)
+    search = Search(time_limit=seconds / max(1, len(limits)), progress=options.progress)
+
+    def reach(limit: Limit, kept: Sequence[Limit]) -> _Reach | None:
+        measure, floor = limit.canonical().measure, limit.canonical().at_least
+        found = solve(menu.ordered_by([(measure, floor)], kept), "auto", search)
+        if not len(found.choices):
+            return None
+        total = float(menu.sums[measure][found.choices[0]].sum())
+        return _Reach(limit, total, found.status == "optimal")
+
+    tried = (reach(limit, limits[:i] + limits[i + 1 :]) for i, limit in enumerate(limits))
+    if reaches := [r for r in tried if r]:
+        kept = "" if len(limits) == 1 else "With the other limits kept, "
+        if len(limits) == 2:
+            kept = "With the other limit kept, "
+        told = kept + "; or ".join(_told(r, column) for r in reaches)
+        return (
+            tuple(Shortfall(r.limit.measure, r.limit.value, r.value) for r in reaches),
+            f"No design meets the limits. {told[0].upper()}{told[1:]}.",
+        )
+    reaches = _eased_together(limits, reach)
+    if not reaches:
+        return (), "No design is possible, whatever the limits."
+    names = listing([_name(column(r.limit.measure)) for r in reaches])
+    eased = listing([f"{_name(column(r.limit.measure))} {_shown(r, column)}" for r in reaches], 9)
+    return (
+        tuple(Shortfall(r.limit.measure, r.limit.value, None) for r in reaches),
+        f"No design meets the limits, and no one limit is to blame: those on {names} "
+        f"would have to give way together, for example to {eased}.",
+    )
+
+
+def _eased_together(
+    limits: Sequence[Limit], reach: Callable[[Limit, Sequence[Limit]], _Reach | None]
+) -> list[_Reach]:
+    """Take the limits in turn, easing each no more than those before it demand."""
+    kept: list[Limit] = []
+    eased = []
+    for limit in limits:
+        nearest = reach(limit, kept)
+        if nearest is None:
+            return []
+        canonical = limit.canonical()
+        value = in_measure(canonical.measure, nearest.total)
+        if limit.met_by({canonical.measure: value}):
+            kept.append(limit)
+        else:
+            kept.append(Limit(canonical.measure, canonical.at_least, value))
+            eased.append(nearest)
+    return eased
+
+
+def _told(reach: _Reach, column: Callable[[str], Column]) -> str:
+    limit, shown = reach.limit, column(reach.limit.measure)
+    return (
+        f"the {'most' if limit.at_least else 'least'} {_name(shown)} "
+        f"{'possible' if reach.proved else 'found'} is {_shown(reach, column)}, against a "
+        f"{'floor' if limit.at_least else 'limit'} of {show(limit.value, shown.style)}"
+    )
+
+
+def _shown(reach: _Reach, column: Callable[[str], Column]) -> str:
+    if reach.limit.measure in COMPLEMENTS:
+        return show_nines(-math.expm1(-reach.total))
+    return show(reach.value, column(reach.limit.measure).style)
+
+
+def _name(column: Column) -> str:
+    title = column.title
+    return title if title[:2].isupper() else title[:1].lower() + title[1:]
