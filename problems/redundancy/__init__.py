@@ -1,0 +1,1 @@
+"""Redundancy structure: which component, and how many of it, at each stage."""

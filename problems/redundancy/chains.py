@@ -1,0 +1,202 @@
+"""The Markov chains of stages whose units depend on one another. docs/redundancy.md states them.
+
+A state is the number of failed units of each component. Builds with the same units, `need` and
+standby share their states, and are solved together.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from problems.errors import Fault, StudyError, quoted
+from problems.redundancy import markov
+from problems.redundancy.builds import Builds, alike, first_units
+from solvers.arrays import Bools, Floats, Ints
+
+MOST_STATES = 1_000
+_ENTRIES_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class _States:
+    """By state and slot: the units `failed`, `running` (able to fail) and `serving`.
+
+    `after` is the state that one more failure leads to, or -1 if that state is not kept.
+    """
+
+    failed: Ints
+    running: Ints
+    serving: Ints
+    reserves: Ints
+    after: Ints
+
+    def __len__(self) -> int:
+        return len(self.failed)
+
+
+def long_run(builds: Builds) -> tuple[Floats, Floats]:
+    """Each build's availability loss, and its outages per hour of uptime."""
+    loss, outage_rate = np.empty((2, len(builds)))
+    for rows, states in _batches(builds, only_up=False, times=0):
+        rates, is_up = _availability_chain(builds.take(rows), states)
+        shares = markov.long_run_shares(rates)
+        up = shares[:, is_up].sum(axis=1)
+        loss[rows] = np.log1p(shares[:, ~is_up].sum(axis=1) / up)
+        stopping = rates[:, is_up][:, :, ~is_up].sum(axis=2)
+        outage_rate[rows] = (shares[:, is_up] * stopping).sum(axis=1) / up
+    return loss, outage_rate
+
+
+def first_failure(builds: Builds, times: Floats) -> Floats:
+    """The cumulative hazard of each build's first failure, by build and time."""
+    hazard = np.empty((len(builds), len(times)))
+    for rows, states in _batches(builds, only_up=True, times=len(times)):
+        rates = _reliability_chain(builds.take(rows), states)
+        hazard[rows] = markov.absorption_hazard(rates, times)
+    return hazard + np.outer(_shock_rate(builds), times)
+
+
+def first_failure_curves(builds: Builds, times: Floats) -> Floats:
+    """`first_failure`, much sooner where there is a closed form, for integrating over time.
+
+    The closed form gives up relative accuracy only at times far shorter than a repair.
+    """
+    hazard = np.empty((len(builds), len(times)))
+    general = builds.is_mixed | (builds.is_repaired & (builds.switch_failure > 0))
+    ladders = np.flatnonzero(~general)
+    for group in alike((builds.size - builds.need)[ladders]):
+        rows = ladders[group]
+        decay, weights = markov.ladder_modes(*_ladder(builds.take(rows)))
+        decay += _shock_rate(builds)[rows, None]
+        general[rows] = np.isnan(weights[:, 0])
+        apart = ~general[rows]
+        hazard[rows[apart]] = markov.modal_hazard(decay[apart], weights[apart], times)
+    if general.any():
+        hazard[general] = first_failure(builds.take(general), times)
+    return hazard
+
+
+def _shock_rate(builds: Builds) -> Floats:
+    """The rate of common-cause failures: beta times the least failure rate in the build."""
+    return builds.common_cause * builds.plant.components.rate[builds.parts[:, 0]]
+
+
+def _unit_rates(builds: Builds) -> tuple[Floats, Floats]:
+    """A unit's rates of failing by itself and of being repaired, by build and slot."""
+    components = builds.plant.components
+    alone = components.rate[builds.parts] - _shock_rate(builds)[:, None]
+    return alone, components.repair_rate[builds.parts]
+
+
+def _ladder(builds: Builds) -> tuple[Floats, Floats]:
+    failure, repair = _unit_rates(builds)
+    failed = np.arange(builds.size[0] - builds.need[0] + 1)
+    running = np.where(builds.cold[:, None], builds.need[:, None], builds.size[:, None] - failed)
+    return running * failure[:, :1], failed * repair[:, :1]
+
+
+def _reliability_chain(builds: Builds, states: _States) -> Floats:
+    """The states that are up, and last the failed stage, which index -1 of `after` names too.
+
+    Shocks end every state alike and are added afterwards, as is an unrepaired stage's one switch.
+    """
+    switch_failure = builds.switch_failure * builds.is_repaired
+    failure, repair = _unit_rates(builds)
+    rates = np.zeros((len(builds), len(states) + 1, len(states) + 1))
+    every = np.arange(len(states))
+    for slot, after in enumerate(states.after.T):
+        missed = switch_failure[:, None] * states.serving[:, slot]
+        rates[:, every, after] += failure[:, slot, None] * (states.running[:, slot] - missed)
+        rates[:, every, -1] += failure[:, slot, None] * missed
+        kept = after >= 0
+        rates[:, after[kept], every[kept]] = (
+            repair[:, slot, None] * states.failed[after[kept], slot]
+        )
+    return rates
+
+
+def _availability_chain(builds: Builds, states: _States) -> tuple[Floats, Bools]:
+    """The rates, and which states are up.
+
+    Each state of the units comes in three phases: settled, changing over, and stuck after a
+    changeover that failed. Those that no build can reach are dropped.
+    """
+    settled, changing, stuck = range(3)
+    failure, repair = _unit_rates(builds)
+    missed = builds.switch_failure[:, None]
+    is_slow = builds.failover_time[:, None] > 0
+    rates = np.zeros((len(builds), len(states), 3, len(states), 3))
+    for slot, after in enumerate(states.after.T):
+        here = np.flatnonzero(after >= 0)
+        there, can_change = after[here], states.reserves[here] > 0
+        fails = failure[:, slot, None] * states.running[here, slot]
+        changes = failure[:, slot, None] * (states.serving[here, slot] * can_change)
+        mends = repair[:, slot, None] * states.failed[there, slot]
+        rates[:, here, settled, there, settled] = (
+            fails - changes + changes * (1 - missed) * ~is_slow
+        )
+        rates[:, here, settled, there, changing] = changes * (1 - missed) * is_slow
+        rates[:, here, settled, there, stuck] = changes * missed
+        for phase in (changing, stuck):
+            rates[:, here, phase, there, np.where(can_change, phase, settled)] = fails
+        for phase, next_phase in ((settled, settled), (changing, changing), (stuck, settled)):
+            rates[:, there, phase, here, next_phase] = mends
+    every = np.arange(len(states))
+    pace = 1 / np.where(is_slow, builds.failover_time[:, None], np.inf)
+    rates[:, every, changing, every, settled] = pace
+    rates[:, :-1, :, -1, settled] += _shock_rate(builds)[:, None, None]
+    can_wait = (states.reserves >= 0) & (every > 0)
+    kept = np.column_stack(
+        [every >= 0, (states.reserves >= 0) & is_slow.any(), can_wait & missed.any()]
+    ).ravel()
+    is_up = np.outer(states.reserves >= 0, np.arange(3) == settled).ravel()
+    flat = rates.reshape(len(builds), len(kept), len(kept))
+    return flat[:, kept][:, :, kept], is_up[kept]
+
+
+def _batches(builds: Builds, only_up: bool, times: int) -> Iterator[tuple[Ints, _States]]:
+    groups = list(alike(builds.need, builds.cold, *builds.units.T))
+    for rows in groups:
+        _check_size(builds, int(rows[0]), only_up)
+    for rows in groups:
+        first = rows[0]
+        units = builds.units[first][builds.units[first] > 0]
+        states = _states(units, int(builds.need[first]), bool(builds.cold[first]), only_up)
+        count = len(states) + 1 if only_up else 3 * len(states)
+        at_once = max(1, _ENTRIES_AT_ONCE // (count * (count + times + 32)))
+        for start in range(0, len(rows), at_once):
+            yield rows[start : start + at_once], states
+
+
+def _check_size(builds: Builds, row: int, only_up: bool) -> None:
+    most_failed = int(builds.size[row] - builds.need[row] * only_up)
+    if math.prod(min(count, most_failed) + 1 for count in builds.units[row].tolist()) > MOST_STATES:
+        name = quoted(builds.plant.stage_names[builds.stage[row]])
+        message = (
+            f"stage {name} with {builds.size[row]} units needs a Markov chain of more than "
+            f'{MOST_STATES:,} states. Lower "max_units" or turn "mixing" off.'
+        )
+        raise StudyError(Fault(("max_units",), message))
+
+
+def _states(units: Ints, need: int, cold: bool, only_up: bool) -> _States:
+    """In order of the number failed, so that transitions keep near the diagonal."""
+    most_failed = int(units.sum()) - need * only_up
+    every = itertools.product(*(range(min(count, most_failed) + 1) for count in units.tolist()))
+    kept = sorted((state for state in every if sum(state) <= most_failed), key=sum)
+    index = {state: number for number, state in enumerate(kept)}
+    after = [
+        [
+            index.get((*state[:slot], count + 1, *state[slot + 1 :]), -1)
+            for slot, count in enumerate(state)
+        ]
+        for state in kept
+    ]
+    failed = np.array(kept)
+    working = units - failed
+    serving = first_units(working, need)
+    reserves = working.sum(axis=1) - need
+    return _States(failed, serving if cold else working, serving, reserves, np.array(after))
