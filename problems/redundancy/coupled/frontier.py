@@ -1,0 +1,103 @@
+"""The trade-off between measures, where some of them do not add."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from problems.goal import Goal, Limit
+from problems.redundancy.coupled.formulation import Formulation
+from problems.redundancy.coupled.system import System
+from problems.selection import TradeOff
+from problems.study import Options
+from solvers.arrays import Floats, Ints
+from solvers.branching import CoupledProblem, pareto_front, solve
+from solvers.branching.front import front_of
+from solvers.branching.problem import Nodes
+from solvers.branching.search import INTERRUPTED
+from solvers.choice import Search
+
+#: Seconds, and entries of partial designs held at once: for the usual frontier, and a named one.
+_USUAL, _NAMED = (12.0, 1_000_000), (120.0, 12_000_000)
+_MOST_POINTS = 200
+_SAMPLES = 24
+
+
+def trade_off(system: System, goal: Goal, options: Options, axes: Sequence[str] = ()) -> TradeOff:
+    """Cost against the goal's measure with their limits lifted, or every point over `axes`.
+
+    A frontier too large to list in full is sampled, and every point given is still proved.
+    """
+    formulation = Formulation(system)
+    names = tuple(dict.fromkeys(Limit(axis, False, 0).canonical().measure for axis in axes))
+    limits = list(goal.limits)
+    if not names:
+        names = ("cost", _main_measure(formulation, goal))
+        limits = [limit for limit in limits if limit.canonical().measure not in names]
+    problem = formulation.problem([(name, name == "mttf") for name in names], limits)
+    seconds, entries = _NAMED if axes else _USUAL
+    seconds = options.time_limit or seconds
+    deadline = time.perf_counter() + seconds
+    chosen, note = pareto_front(problem, entries, seconds / 2), ""
+    if chosen is None:
+        chosen = _sampled(problem, deadline, _SAMPLES * (8 if axes else 1))
+        note = (
+            f"The frontier is cut short, as it is too large to list in full: each of these "
+            f"{len(chosen):,} points is proved to lie on it, and there are others."
+        )
+    elif not axes and len(chosen) > _MOST_POINTS:
+        note = f"The frontier is thinned to {_MOST_POINTS} of its {len(chosen):,} points."
+        chosen = chosen[np.linspace(0, len(chosen) - 1, _MOST_POINTS).round().astype(np.int64)]
+    return TradeOff(names, formulation.choices(chosen), note)
+
+
+def _main_measure(formulation: Formulation, goal: Goal) -> str:
+    """The first measure of reliability that the goal names, or else any that the system has."""
+    aim = goal.canonical()
+    named = [aim.objective, *(limit.measure for limit in aim.limits), formulation.risk_in(goal)]
+    return next(
+        (name for name in named if name and name not in formulation.system.resources), "mttf"
+    )
+
+
+def _sampled(problem: CoupledProblem, deadline: float, samples: int) -> Ints:
+    """The best in each measure, then the best in the last within evenly spread limits on the rest."""
+    axes = list(range(problem.ranked))
+    found = [np.zeros((0, len(problem.options)), dtype=np.int64)]
+
+    def add_best(first: int, ceilings: Floats) -> None:
+        order = [first, *(place for place in range(len(problem.measures)) if place != first)]
+        measures = tuple(problem.measures[place] for place in order)
+        left = deadline - time.perf_counter()
+        if left > 0:
+            best = solve(
+                replace(problem, measures=measures, limits=ceilings[order]), Search(1, left / 3)
+            )
+            if INTERRUPTED in best.notes:
+                raise KeyboardInterrupt
+            found.append(best.choices[: best.status == "optimal"])
+
+    for axis in axes:
+        add_best(axis, problem.limits)
+    ends = Nodes.of(problem, np.vstack(found)).values(problem)[:, axes[:-1]]
+    for shares in _spread(len(axes) - 1, samples if len(ends) else 0):
+        low, high = ends.min(axis=0), ends.max(axis=0)
+        between = low + shares * (high - low)
+        # Risks and lives span decades, and the designs worth having are the cheaper ones.
+        alike = low * high > 0
+        between[alike] = low[alike] * (high[alike] / low[alike]) ** shares[alike]
+        ceilings = problem.limits.copy()
+        ceilings[axes[:-1]] = np.minimum(ceilings[axes[:-1]], between)
+        add_best(axes[-1], ceilings)
+    chosen = np.vstack(found)
+    return chosen[front_of(problem, Nodes.of(problem, chosen).values(problem))]
+
+
+def _spread(dimensions: int, count: int) -> Iterator[Floats]:
+    """Points of the unit cube that cover it evenly wherever they are broken off."""
+    ratio = 2.0
+    for _ in range(30):
+        ratio = (1 + ratio) ** (1 / (dimensions + 1))
+    for index in range(count):
+        yield (0.5 + index / ratio ** np.arange(1, dimensions + 1)) % 1
