@@ -37,7 +37,7 @@ class Menu:
         """Each measure of each design, with losses turned back into shares."""
         sums = {name: values[choices].sum(axis=-1) for name, values in self.sums.items()}
         return {
-            name: -np.expm1(-total) + 0.0 if name in RISKS else _tidy(total)
+            name: -np.expm1(-total) + 0.0 if name in RISKS else tidy(total)
             for name, total in sums.items()
         }
 
@@ -66,7 +66,7 @@ class Menu:
         ranked = len(ceilings)
         for limit in limits:
             direction = (limit.canonical().measure, limit.canonical().at_least)
-            ceilings[direction] = min(ceilings.get(direction, math.inf), _ceiling(limit))
+            ceilings[direction] = min(ceilings.get(direction, math.inf), ceiling_of(limit))
         columns = [-self.sums[name] if negated else self.sums[name] for name, negated in ceilings]
         return ChoiceProblem(
             starts=np.asarray(self.starts, dtype=np.int64),
@@ -89,10 +89,10 @@ def in_measure(measure: str, total: float) -> float:
         return math.exp(-total)
     if measure == "downtime":
         return -math.expm1(-total) * MINUTES_PER_YEAR
-    return -math.expm1(-total) if measure in RISKS else float(_tidy(np.array(total)))
+    return -math.expm1(-total) if measure in RISKS else float(tidy(np.array(total)))
 
 
-def _ceiling(limit: Limit) -> float:
+def ceiling_of(limit: Limit) -> float:
     """The most that the sum behind a limit may come to, negated for a floor."""
     canonical = limit.canonical()
     value = canonical.value
@@ -110,7 +110,7 @@ def _column_name(measure: str, negated: bool) -> str:
     return ("minus_" if negated else "") + measure + ("_loss" if measure in RISKS else "")
 
 
-def _tidy(totals: Floats) -> Floats:
+def tidy(totals: Floats) -> Floats:
     """Totals without the noise of adding decimals in binary: 0.1 + 0.2 is 0.3."""
     with np.errstate(invalid="ignore", over="ignore"):
         rounded = np.round(totals, 6)

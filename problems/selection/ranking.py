@@ -8,7 +8,7 @@ from problems.goal import Goal
 from problems.measures import Column
 from problems.result import Shortfall, SolverRun, Status
 from problems.selection.menu import RISKS, Menu, search_for
-from problems.selection.shortfalls import explain, usual_column
+from problems.selection.shortfalls import explain, nearest_on, usual_column
 from problems.study import Options
 from solvers.arrays import Ints
 from solvers.choice import Solution, solve
@@ -35,7 +35,7 @@ def select(
     shortfalls: tuple[Shortfall, ...] = ()
     reason = ""
     if solution.status == "infeasible":
-        shortfalls, reason = explain(menu, goal, options, column)
+        shortfalls, reason = explain(goal.limits, options, column, nearest_on(menu))
     elif solution.status == "unknown":
         reason = "No design that meets the limits was found, and none was proved impossible."
     return Selection(solution.choices, solution.status, run, solution.notes, shortfalls, reason)

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 
 from problems import measures
 from problems.formatting import listing, show, show_nines
-from problems.goal import Goal, Limit
+from problems.goal import Limit
 from problems.measures import COMPLEMENTS, Column
 from problems.result import Shortfall
-from problems.selection.menu import RISKS, Menu, in_measure
+from problems.selection.menu import RISKS, Direction, Menu, in_measure
 from problems.study import Options
 from solvers.choice import Search, solve
 
-#: Seconds for each search after a nearest value, where the run has no time limit of its own.
+#: The total behind a measure for the design that is best in it within some limits, and whether
+#: that is proved; None if no design was found.
+Nearest = Callable[[Direction, Sequence[Limit], Search], tuple[float, bool] | None]
+
+#: Seconds for the searches after nearest values, where the run has no time limit of its own.
 _PATIENCE = 20.0
 
 
@@ -39,23 +43,32 @@ def usual_column(measure: str) -> Column:
     return shared.get(measure, measures.resource(measure))
 
 
+def nearest_on(menu: Menu) -> Nearest:
+    """The search for nearest values over a menu."""
+
+    def nearest(
+        direction: Direction, kept: Sequence[Limit], search: Search
+    ) -> tuple[float, bool] | None:
+        found = solve(menu.ordered_by([direction], kept), "auto", search)
+        if not len(found.choices):
+            return None
+        return float(menu.sums[direction[0]][found.choices[0]].sum()), found.status == "optimal"
+
+    return nearest
+
+
 def explain(
-    menu: Menu, goal: Goal, options: Options, column: Callable[[str], Column]
+    limits: Sequence[Limit], options: Options, column: Callable[[str], Column], nearest: Nearest
 ) -> tuple[tuple[Shortfall, ...], str]:
     """The shortfalls of an infeasible goal, and a headline that tells them."""
-    limits = goal.limits
     seconds = _PATIENCE if options.time_limit is None else max(options.time_limit, 1.0)
     search = Search(time_limit=seconds / max(1, len(limits)), progress=options.progress)
 
     def reach(limit: Limit, kept: Sequence[Limit]) -> _Reach | None:
-        measure, floor = limit.canonical().measure, limit.canonical().at_least
-        found = solve(menu.ordered_by([(measure, floor)], kept), "auto", search)
-        if not len(found.choices):
-            return None
-        total = float(menu.sums[measure][found.choices[0]].sum())
-        return _Reach(limit, total, found.status == "optimal")
+        found = nearest((limit.canonical().measure, limit.canonical().at_least), kept, search)
+        return _Reach(limit, *found) if found else None
 
-    tried = (reach(limit, limits[:i] + limits[i + 1 :]) for i, limit in enumerate(limits))
+    tried = (reach(limit, [*limits[:i], *limits[i + 1 :]]) for i, limit in enumerate(limits))
     if reaches := [r for r in tried if r]:
         kept = "" if len(limits) == 1 else "With the other limits kept, "
         if len(limits) == 2:
