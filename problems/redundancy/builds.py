@@ -91,6 +91,13 @@ class Builds:
         return self.has_reserve & self.has(components.repair_rate * components.rate > 0)
 
     @cached_property
+    def is_dependent(self) -> Bools:
+        """Whether the units depend on one another in the long run, which takes a Markov chain."""
+        is_switched = self.cold | (self.switch_failure > 0) | (self.failover_time > 0)
+        is_fixed = self.has(np.isnan(self.plant.components.rate))
+        return is_switched | ((self.common_cause > 0) & ~is_fixed)
+
+    @cached_property
     def common_cause(self) -> Floats:
         """The beta factor, which means nothing for a lone unit."""
         return self.plant.common_cause[self.stage] * (self.size > 1)

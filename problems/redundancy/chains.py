@@ -5,18 +5,15 @@ standby share their states, and are solved together.
 """
 
 import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from problems.errors import Fault, StudyError, quoted
 from problems.redundancy import markov
 from problems.redundancy.builds import Builds, alike, first_units
 from solvers.arrays import Bools, Floats, Ints
 
-MOST_STATES = 1_000
 _ENTRIES_AT_ONCE = 2_000_000
 
 
@@ -158,10 +155,7 @@ def _availability_chain(builds: Builds, states: _States) -> tuple[Floats, Bools]
 
 
 def _batches(builds: Builds, only_up: bool, times: int) -> Iterator[tuple[Ints, _States]]:
-    groups = list(alike(builds.need, builds.cold, *builds.units.T))
-    for rows in groups:
-        _check_size(builds, int(rows[0]), only_up)
-    for rows in groups:
+    for rows in alike(builds.need, builds.cold, *builds.units.T):
         first = rows[0]
         units = builds.units[first][builds.units[first] > 0]
         states = _states(units, int(builds.need[first]), bool(builds.cold[first]), only_up)
@@ -169,17 +163,6 @@ def _batches(builds: Builds, only_up: bool, times: int) -> Iterator[tuple[Ints, 
         at_once = max(1, _ENTRIES_AT_ONCE // (count * (count + times + 32)))
         for start in range(0, len(rows), at_once):
             yield rows[start : start + at_once], states
-
-
-def _check_size(builds: Builds, row: int, only_up: bool) -> None:
-    most_failed = int(builds.size[row] - builds.need[row] * only_up)
-    if math.prod(min(count, most_failed) + 1 for count in builds.units[row].tolist()) > MOST_STATES:
-        name = quoted(builds.plant.stage_names[builds.stage[row]])
-        message = (
-            f"stage {name} with {builds.size[row]} units needs a Markov chain of more than "
-            f'{MOST_STATES:,} states. Lower "max_units" or turn "mixing" off.'
-        )
-        raise StudyError(Fault(("max_units",), message))
 
 
 def _states(units: Ints, need: int, cold: bool, only_up: bool) -> _States:

@@ -13,6 +13,7 @@ from problems.redundancy.options import StageOptions
 from problems.redundancy.plant import Plant
 from problems.redundancy.rows import DesignRow
 from problems.result import Design
+from solvers.arrays import Ints
 
 #: Looking for the nearest name is slow in a long table, so only the first faults get one.
 _MOST_SUGGESTIONS = 5
@@ -23,22 +24,28 @@ def shows_standby(plant: Plant) -> bool:
     return bool((plant.allows_hot & plant.allows_cold).any())
 
 
-def design_rows(design: Builds) -> Design:
-    """A row for each component of each stage, in the order of the components table."""
-    plant = design.plant
-    build, slot = np.nonzero(design.units)
-    order = np.lexsort((design.parts[build, slot], build))
+def design_rows(builds: Builds, choices: Ints) -> list[Design]:
+    """The rows of each design, which picks a build per stage. Designs share equal rows.
+
+    Within a stage, components keep the order of their table.
+    """
+    plant = builds.plant
+    build, slot = np.nonzero(builds.units)
+    order = np.lexsort((builds.parts[build, slot], build))
     build, slot = build[order], slot[order]
-    columns = (design.stage[build], design.parts[build, slot], design.units[build, slot])
+    columns = (builds.stage[build], builds.parts[build, slot], builds.units[build, slot])
     stages, names = plant.stage_names, plant.components.names
     rows: list[dict[str, Cell]] = [
         {"stage": stages[stage], "component": names[part], "units": units}
         for stage, part, units in zip(*(column.tolist() for column in columns), strict=True)
     ]
     if shows_standby(plant):
-        for row, cold in zip(rows, design.cold[build].tolist(), strict=True):
+        for row, cold in zip(rows, builds.cold[build].tolist(), strict=True):
             row["standby"] = "cold" if cold else "hot"
-    return list(rows)
+    shared = np.fromiter(rows, dtype=object, count=len(rows))
+    row_in = np.full(builds.units.shape, -1)
+    row_in[builds.units > 0] = np.arange(len(rows))
+    return [shared[own[own >= 0]].tolist() for own in (row_in[choice] for choice in choices)]
 
 
 def design_from(plant: Plant, rows: Sequence[DesignRow], at: Location) -> StageOptions:

@@ -61,6 +61,11 @@ def list_options(plant: Plant, ceilings: Mapping[str, float]) -> StageOptions:
     return options.take(np.argsort(options.stage, kind="stable"))
 
 
+def depends_on_ceilings(plant: Plant) -> bool:
+    """Whether `list_options` may leave out options because of its ceilings."""
+    return any(_few_compositions(rules) is None for _, _, rules in _groups(plant))
+
+
 def _with_standby_modes(hot: StageOptions) -> StageOptions:
     plant = hot.plant
     if not plant.allows_cold.any():

@@ -40,7 +40,7 @@ class StageOptions(Builds):
         """-ln(availability)."""
         unit_loss = np.log1p(self.plant.components.down_odds)[:, None]
         loss = _hot_loss(self, unit_loss)[:, 0]
-        loss[self._is_dependent] = self._long_run[0]
+        loss[self.is_dependent] = self._long_run[0]
         return loss * self.copies
 
     @cached_property
@@ -52,7 +52,7 @@ class StageOptions(Builds):
             cycles = components.rate[self.parts] / (1 + odds)
             frequency = voting_frequency(odds, cycles, self.units, self.need)
             rate = frequency * np.exp(self.availability_loss / self.copies)
-        rate[self._is_dependent] = self._long_run[1]
+        rate[self.is_dependent] = self._long_run[1]
         return rate * self.copies
 
     @cached_property
@@ -86,15 +86,8 @@ class StageOptions(Builds):
         return loss
 
     @cached_property
-    def _is_dependent(self) -> Bools:
-        """Whether the units depend on one another in the long run, which takes a chain."""
-        is_switched = self.cold | (self.switch_failure > 0) | (self.failover_time > 0)
-        is_fixed = self.has(np.isnan(self.plant.components.rate))
-        return is_switched | ((self.common_cause > 0) & ~is_fixed)
-
-    @cached_property
     def _long_run(self) -> Floats:
-        builds = self.take(self._is_dependent)
+        builds = self.take(self.is_dependent)
         figures = np.full((2, len(builds)), np.nan)
         known = is_modelled(builds, "unavailability")
         figures[:, known] = chains.long_run(builds.take(known))

@@ -8,6 +8,9 @@ import numpy as np
 from problems.redundancy.builds import Builds
 from solvers.arrays import Bools
 
+MOST_AGEING_COLD_UNITS = 100
+MOST_STATES = 400
+
 
 @dataclass(frozen=True)
 class Gap:
@@ -22,10 +25,22 @@ def gaps(builds: Builds, family: str) -> list[Gap]:
     """Why a family of measures cannot be given for some builds, although their data define it."""
     components = builds.plant.components
     fixed, ageing = builds.has(np.isnan(components.rate)), builds.has(components.law > 0)
-    if not fixed.any() and not ageing.any():
-        return []
-    found = _first_failure_gaps if family in ("unreliability", "mttf") else _long_run_gaps
-    return [gap for gap in found(builds, fixed, ageing) if gap.rows.any()]
+    is_long_run = family not in ("unreliability", "mttf")
+    found = []
+    if fixed.any() or ageing.any():
+        found += (_long_run_gaps if is_long_run else _first_failure_gaps)(builds, fixed, ageing)
+    if 2.0 ** min(builds.size.max(initial=0), 100) > MOST_STATES:
+        found.append(_long_chains(builds, is_long_run, ageing))
+    return [gap for gap in found if gap.rows.any()]
+
+
+def _long_chains(builds: Builds, is_long_run: bool, ageing: Bools) -> Gap:
+    """A state is the number failed of each component; reliability needs only those that are up."""
+    chained = builds.is_dependent if is_long_run else (builds.is_repaired | builds.cold) & ~ageing
+    most_failed = builds.size if is_long_run else builds.size - builds.need
+    states = (np.minimum(builds.units, most_failed[:, None]) + 1.0).prod(axis=1)
+    too_long = f"so many units that their Markov chain has over {MOST_STATES} states"
+    return Gap(chained & (states > MOST_STATES), "max_units", too_long)
 
 
 def _long_run_gaps(builds: Builds, fixed: Bools, ageing: Bools) -> Iterator[Gap]:
@@ -64,6 +79,11 @@ def _first_failure_gaps(builds: Builds, fixed: Bools, ageing: Bools) -> Iterator
         builds.cold & builds.is_mixed & ageing & (builds.need > 1),
         "mixing",
         f'cold standby of mixed components with a "need" above 1 and {other_life}',
+    )
+    yield Gap(
+        builds.cold & ageing & (builds.size > MOST_AGEING_COLD_UNITS),
+        "max_units",
+        f"cold standby of more than {MOST_AGEING_COLD_UNITS} units with {other_life}",
     )
 
 

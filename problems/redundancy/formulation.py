@@ -1,0 +1,110 @@
+"""A study's options in the forms that the searches take, and the measures of chosen designs."""
+
+import math
+from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from problems.measures import Measures
+from problems.redundancy.builds import alike
+from problems.redundancy.measures import FAMILIES, FAMILY_OF
+from problems.redundancy.options import StageOptions
+from problems.redundancy.scope import gaps, is_modelled
+from problems.redundancy.study import RedundancyStudy
+from problems.selection import Menu
+from problems.units import MINUTES_PER_YEAR
+from solvers.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from problems.redundancy.coupled.system import System
+
+
+def searched_families(study: RedundancyStudy, options: StageOptions) -> list[str]:
+    """The measures that a search needs of every option: those named, and one to break ties."""
+    named = [FAMILY_OF[name] for name in study.named_measures if name in FAMILY_OF]
+    main = study.main_family
+    return list(dict.fromkeys(named)) or ([] if gaps(options, main) else [main])
+
+
+def menu_of(study: RedundancyStudy, options: StageOptions) -> Menu:
+    """The sums that add along a series."""
+    risks = [family for family in searched_families(study, options) if family != "mttf"]
+    sums = {name: options.use(name) for name in options.plant.resources}
+    sums |= {risk: loss_of(options, risk) for risk in risks}
+    return Menu(options.starts, sums, risk=risks[0] if risks else None)
+
+
+def system_of(study: RedundancyStudy, options: StageOptions, families: Collection[str]) -> "System":
+    """The options as a series or network, able to give these families of measures."""
+    from problems.redundancy.coupled.system import System
+
+    plant, frequency = options.plant, None
+    if "mean_up_time" in families:
+        frequency = options.outage_rate * np.exp(-options.availability_loss)
+    return System(
+        stages=tuple(plant.stage_names),
+        starts=options.starts,
+        resources={name: options.use(name) for name in plant.resources},
+        availability_loss=options.availability_loss if "unavailability" in families else None,
+        reliability_loss=options.mission_loss if "unreliability" in families else None,
+        failure_frequency=frequency,
+        hazard=(lambda rows, t: options.take(rows).hazard(t)) if "mttf" in families else None,
+        repaired=options.has(plant.components.repair_rate > 0),
+        structure=study.structure,
+    )
+
+
+def loss_of(options: StageOptions, risk: str) -> Floats:
+    """The losses behind `unavailability` or `unreliability`."""
+    return options.availability_loss if risk == "unavailability" else options.mission_loss
+
+
+def only_chosen(options: StageOptions, choices: Ints) -> tuple[StageOptions, Ints]:
+    """The options that some design uses, and the designs as choices among those."""
+    is_used = np.zeros(len(options), dtype=bool)
+    is_used[choices] = True
+    return options.take(is_used), (np.cumsum(is_used) - 1)[choices]
+
+
+def measures_of(
+    study: RedundancyStudy, options: StageOptions, choices: Ints, families: Collection[str]
+) -> list[Measures]:
+    """Each design's resources and its measures of these families; None where not modelled."""
+    families = [family for family in FAMILIES if family in families]
+    modelled = {family: is_modelled(options, family)[choices].all(axis=1) for family in families}
+    blank = dict.fromkeys(column.key for family in families for column in FAMILIES[family])
+    found: dict[int, Measures] = {}
+    for designs in alike(np.zeros(len(choices), dtype=bool), *modelled.values()):
+        known = [family for family in families if modelled[family][designs[0]]]
+        chosen, among = only_chosen(options, choices[designs])
+        if study.structure:
+            measures: Iterator[Measures] = iter(system_of(study, chosen, known).measures(among))
+        else:
+            measures = _series_measures(study, chosen, among, known)
+        found |= zip(designs.tolist(), ({**blank, **m} for m in measures), strict=True)
+    keys = [*options.plant.resources, *blank]
+    return [{key: found[design][key] for key in keys} for design in range(len(choices))]
+
+
+def _series_measures(
+    study: RedundancyStudy, options: StageOptions, choices: Ints, families: Collection[str]
+) -> Iterator[Measures]:
+    resources = {name: options.use(name) for name in options.plant.resources}
+    columns = Menu(options.starts, resources).totals(choices)
+    if "unavailability" in families:
+        loss = options.availability_loss[choices].sum(axis=1)
+        down = 0.0 - np.expm1(-loss)
+        columns |= {"availability": np.exp(-loss), "unavailability": down}
+        columns["downtime"] = down * MINUTES_PER_YEAR
+        if "mean_up_time" in families:
+            with np.errstate(all="ignore"):
+                up_time = 1 / options.outage_rate[choices].sum(axis=1)
+                columns |= {"mean_up_time": up_time, "mean_down_time": np.expm1(loss) * up_time}
+    if "unreliability" in families:
+        loss = options.mission_loss[choices].sum(axis=1)
+        columns |= {"reliability": np.exp(-loss), "unreliability": 0.0 - np.expm1(-loss)}
+    if "mttf" in families:
+        columns["mttf"] = system_of(study, options, ["mttf"]).mttf(choices)
+    for values in zip(*(column.tolist() for column in columns.values()), strict=True):
+        yield {k: None if math.isnan(v) else v for k, v in zip(columns, values, strict=True)}

@@ -1,0 +1,46 @@
+"""The designs that no other beats: cost against reliability, or over the measures named."""
+
+from problems.redundancy import formulation
+from problems.redundancy.listing import TooManyOptionsError, depends_on_ceilings, list_options
+from problems.redundancy.measures import FAMILY_OF
+from problems.redundancy.options import StageOptions
+from problems.redundancy.search import can_search, is_coupled
+from problems.redundancy.study import RedundancyStudy
+from problems.redundancy.variants import variants_of
+from problems.result import Frontier
+from problems.selection import trade_off
+from problems.study import Options
+
+
+def frontier_of(study: RedundancyStudy, options: StageOptions, run: Options) -> Frontier:
+    """The frontier; `options` are those that were listed for the study's own limits."""
+    caveat = ""
+    if not study.frontier and "cost" in study.at_most and depends_on_ceilings(study.plant):
+        options, caveat = _with_cost_lifted(study, options)
+    families = formulation.searched_families(study, options)
+    axes = tuple(FAMILY_OF.get(name, name) for name in study.frontier or ("cost", families[0]))
+    if is_coupled(study) or "mttf" in axes:
+        from problems.redundancy.coupled.search import frontier
+
+        system = formulation.system_of(study, options, families)
+        choices, note = frontier(system, study.goal, axes, run, thinned=not study.frontier)
+    else:
+        front = trade_off(
+            formulation.menu_of(study, options), study.goal, run, study.frontier or ()
+        )
+        axes, choices, note = front.axes, front.choices, front.note
+    points = variants_of(study, options, choices, families, ranked=False)
+    return Frontier(axes, points, " ".join(filter(None, (note, caveat))))
+
+
+def _with_cost_lifted(study: RedundancyStudy, fitted: StageOptions) -> tuple[StageOptions, str]:
+    try:
+        options = list_options(study.plant, {n: v for n, v in study.at_most.items() if n != "cost"})
+        if can_search(study, options):
+            return options, ""
+    except TooManyOptionsError:
+        pass
+    return (
+        fitted,
+        "Above the limit on cost there are too many options to list, so points may be missing.",
+    )
