@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import TypeGuard
 
-from problems.exhibits import Record, Table
+from problems.exhibits import Cell, Record, Table
 from problems.formatting import show, show_nines
 from problems.measures import COMPLEMENTS, Column, Style
 
@@ -64,6 +64,14 @@ def bare_cell(row: Record, column: Column) -> str:
     return text
 
 
+def spreadsheet_value(row: Record, column: Column) -> Cell:
+    """A row's value, kept below 1 in a spreadsheet's 15 digits if it is a share short of 1."""
+    value = row.get(column.key)
+    if column.style == "nines" and is_number(value) and (value < 1 or complement_in(row, column)):
+        return min(value, 0.999_999_999_999_999)
+    return value
+
+
 def heading(column: Column) -> str:
     """A column's title with its unit."""
     unit = _UNITS.get(column.style)
@@ -74,7 +82,7 @@ def heading(column: Column) -> str:
 def in_sentence(title: str) -> str:
     """A title without its capital, unless it starts with an abbreviation or a symbol."""
     first = title.partition(" ")[0]
-    return title[0].lower() + title[1:] if first[1:].islower() and first[1].isalpha() else title
+    return title[0].lower() + title[1:] if first[1:].islower() and first[:2].isalpha() else title
 
 
 def in_full(value: float, style: Style) -> str:

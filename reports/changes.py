@@ -7,7 +7,7 @@ from itertools import islice
 from problems.exhibits import Cell, Record
 from problems.measures import Column
 from problems.result import Design, Result
-from reports.cells import cell, in_sentence
+from reports.cells import cell, in_sentence, plain
 
 #: Design columns of these styles say what is chosen; the others follow from the choice.
 _CHOSEN_STYLES = ("text", "count", "number", "hours")
@@ -37,6 +37,15 @@ def changes(result: Result, old: Design, new: Design, most: int = 3) -> str:
     if len(pairs) > most:
         words.append(f"and {len(pairs) - most:,} more")
     return "; ".join(words) or "no change"
+
+
+def design_in_words(result: Result, design: Design, most: int) -> str:
+    """Such as "router, commodity, units 2; power, ...", counting the rows past the first `most`."""
+    columns = chosen_columns(result)
+    words = [", ".join(_stated(row, column) for column in columns) for row in design[:most]]
+    if len(design) > most:
+        words.append(f"and {len(design) - most:,} more")
+    return "; ".join(words)
 
 
 def rows_not_in(design: Design, other: Design, columns: Sequence[Column]) -> list[Record]:
@@ -73,18 +82,19 @@ def _in_words(pair: Pair, columns: Sequence[Column], names: Sequence[Column]) ->
         row = old or new or {}
         name = " ".join(cell(row, column) for column in names or columns)
         counts = ", ".join(
-            f"{in_sentence(column.title)} {cell(row, column)}"
+            _stated(row, column)
             for column in columns[len(names or columns) :]
             if column.style == "count"
         )
         return f"{'drop' if new is None else 'add'} {name}{f' ({counts})' if counts else ''}"
     differing = [column for column in columns if old.get(column.key) != new.get(column.key)]
     name = " ".join(cell(new, column) for column in names if column not in differing)
-    steps = ", ".join(_step(old, new, column) for column in differing)
+    steps = ", ".join(f"{_stated(old, column)} → {cell(new, column)}" for column in differing)
     return f"{name}: {steps}" if name else steps
 
 
-def _step(old: Record, new: Record, column: Column) -> str:
-    step = f"{cell(old, column)} → {cell(new, column)}"
-    speaks_for_itself = all(isinstance(row.get(column.key), str) for row in (old, new))
-    return step if speaks_for_itself else f"{in_sentence(column.title)} {step}"
+def _stated(row: Record, column: Column) -> str:
+    """A name speaks for itself; a figure follows its column's title."""
+    if isinstance(row.get(column.key), str):
+        return cell(row, column)
+    return f"{plain(in_sentence(column.title))} {cell(row, column)}"

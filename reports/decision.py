@@ -10,6 +10,9 @@ from problems.result import Result, Variant
 from reports.cells import cell, figure, in_full, in_sentence, is_number, plain
 from reports.changes import changes
 
+#: How many measures a report leads with, unless the goal names more.
+KEY_FIGURES = 4
+
 _SHARED = (
     shared.COST,
     shared.AVAILABILITY,
@@ -92,7 +95,7 @@ def key_columns(result: Result, most: int) -> list[Column]:
     return [column_of(result, key) for key in keys if key in chosen]
 
 
-def key_figures(result: Result, most: int = 4) -> list[KeyFigure]:
+def key_figures(result: Result, most: int = KEY_FIGURES) -> list[KeyFigure]:
     """What the recommendation costs and achieves."""
     measures = headline_measures(result)
     return [
@@ -123,6 +126,18 @@ def alternatives(result: Result) -> list[tuple[str, list[str]]]:
     if len(result.variants) > 1:
         found.append(("The runner-up", _step(result, result.variants[0], result.variants[1])))
     return found
+
+
+def run_facts(result: Result) -> list[tuple[str, str]]:
+    """What it takes to get this result again."""
+    solver, source = result.solver, result.provenance
+    facts = [
+        ("Kind of study", result.kind),
+        ("Method", f"{solver.name}, {show(round(solver.seconds, 3))} s"),
+        ("Version of optimiser", source.version),
+        ("SHA-256 of the inputs", source.sha256),
+    ]
+    return [(name, value) for name, value in facts if value]
 
 
 def _step(result: Result, old: Variant, new: Variant) -> list[str]:

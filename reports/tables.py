@@ -1,18 +1,18 @@
 """The parts of a result that every format shows as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from problems.exhibits import Cell, Record, Table
 from problems.goal import Limit
 from problems.measures import Column
 from problems.result import Frontier, Result, Variant
-from reports.cells import figure
+from reports.cells import cell, figure
 from reports.changes import changes
-from reports.decision import column_of, limit_in_words, missed_limits
+from reports.decision import KEY_FIGURES, column_of, key_columns, limit_in_words, missed_limits
 
 # The keys start with a space so that no measure, which a user may name, can have the same one.
 RANK = Column(" rank", "Rank", "count")
-LABEL = Column(" label", "Design", "text")
+LABEL = Column(" label", "Variant", "text")
 CHANGE = Column(" change", "Change from rank 1", "text")
 
 
@@ -28,6 +28,27 @@ def measure_columns(result: Result, variants: Sequence[Variant]) -> list[Column]
 def compared(result: Result) -> list[Variant]:
     """The variants, then the baseline."""
     return [*result.variants, *filter(None, [result.baseline])]
+
+
+def brief_tables(result: Result) -> Iterator[Table]:
+    """What a glance takes in. Neither the frontier nor, unless asked for, the exhibits are made."""
+    if result.shortfalls:
+        yield shortfalls_table(result)
+    if result.variants:
+        yield design_table(result, result.variants[0])
+    if len(compared(result)) > 1:
+        yield variants_table(result, key_columns(result, 3))
+    exhibits = result.exhibits if result.terminal_tables else ()
+    yield from (e for e in exhibits if isinstance(e, Table) and e.key in result.terminal_tables)
+    yield from (e for e in result.what_ifs if isinstance(e, Table))
+
+
+def decision_tables(result: Result) -> list[Table]:
+    """What could be met, the recommended design, the ranking and the summary, where they exist."""
+    found = [shortfalls_table(result), variants_table(result), summary_table(result)]
+    if result.variants:
+        found.insert(0, design_table(result, result.variants[0]))
+    return [table for table in found if table.rows]
 
 
 def variants_table(result: Result, columns: Sequence[Column] = (), most_changes: int = 3) -> Table:
@@ -50,6 +71,21 @@ def design_table(result: Result, variant: Variant) -> Table:
         title = "Recommended design" if variant.rank == 1 else f"Design of rank {variant.rank}"
     caption = "" if variant.design else "It holds nothing."
     return Table("design", title, result.design_columns, variant.design, caption)
+
+
+def spaced_places(total: int, most: int) -> list[int]:
+    """At most this many of the numbers below `total`, evenly spaced and with both ends."""
+    return sorted({step * (total - 1) // (most - 1) for step in range(most)})
+
+
+def spaced(frontier: Frontier, most: int) -> Frontier:
+    """At most this many of the points, evenly spaced and with both ends, saying so if cut."""
+    total = len(frontier.points)
+    if total <= most:
+        return frontier
+    points = [frontier.points[place] for place in spaced_places(total, most)]
+    note = f"{most:,} of {total:,} points, evenly spaced; the XLSX and JSON reports hold them all."
+    return Frontier(frontier.axes, points, f"{frontier.note} {note}".lstrip())
 
 
 def frontier_table(result: Result, frontier: Frontier) -> Table:
@@ -77,9 +113,13 @@ def shortfalls_table(result: Result) -> Table:
 
 
 def summary_table(result: Result) -> Table:
-    """The summary as one row."""
-    columns = tuple(column_of(result, key) for key in result.summary)
-    return Table("summary", "Summary", columns, [result.summary] if columns else [])
+    """The summary's measures, unless the key figures show them all."""
+    columns = [column_of(result, key) for key in result.summary]
+    rows = [{"measure": c.title, "value": cell(result.summary, c)} for c in columns]
+    if not result.variants and len(key_columns(result, KEY_FIGURES)) == len(rows):
+        rows = []
+    columns = [Column("measure", "Measure", "text"), Column("value", "Value")]
+    return Table("summary", "Summary", tuple(columns), rows)
 
 
 def _variant_row(result: Result, variant: Variant, most_changes: int) -> Record:

@@ -34,20 +34,8 @@ class _Strip:
 def print_result(result: Result, console: Console) -> None:
     """The decision, the variants and the main tables. The frontier is left uncomputed."""
     _print_decision(result, console)
-    if result.shortfalls:
-        print_table(tables.shortfalls_table(result), console)
-    if result.variants:
-        print_table(tables.design_table(result, result.variants[0]), console)
-    if len(tables.compared(result)) > 1:
-        ranking = tables.variants_table(result, decision.key_columns(result, 3))
-        print_table(ranking, console, most=len(ranking.rows))
-    if result.terminal_tables:
-        for table in result.exhibits:
-            if isinstance(table, Table) and table.key in result.terminal_tables:
-                print_table(table, console)
-    for table in result.what_ifs:
-        if isinstance(table, Table):
-            print_table(table, console)
+    for table in tables.brief_tables(result):
+        print_table(table, console, len(table.rows) if table.key == "variants" else MOST_ROWS)
 
 
 def print_table(table: Table, console: Console, most: int = MOST_ROWS) -> None:

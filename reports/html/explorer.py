@@ -1,0 +1,156 @@
+"""The frontier's chart, and the data with which sliders walk along it."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from problems.exhibits import Cell, Chart
+from problems.measures import COMPLEMENTS, Column
+from problems.result import Frontier, Result, Variant
+from reports import decision, tables
+from reports.cells import bare_cell, cell, heading, in_sentence, is_number, plain
+from reports.changes import chosen_columns
+from reports.frontier import is_bought, plotted_columns
+from reports.html.figures import Json, plotly_figure
+
+#: The sliders stop at as many points as keep their designs within this many rows in all.
+MOST_DESIGN_ROWS = 600_000
+MOST_STOPS = 10_000
+
+_MARKERS = {
+    "Other variants": {"symbol": "diamond", "color": "#d9822b", "size": 9},
+    "Rank 1": {"symbol": "star", "color": "#1a8a6a", "size": 18},
+    "Baseline": {"symbol": "square", "color": "#566372", "size": 11},
+}
+
+
+def frontier_figure(chart: Chart) -> Json:
+    """The chart, with a last trace that rings the point the sliders choose."""
+    figure = plotly_figure(chart, labelled=False)
+    curve, *others = figure["data"]
+    if len(curve["x"]) <= 150:
+        curve["mode"] = "lines+markers" if "line" in curve else "markers"
+        curve["marker"] = {"size": 6, "color": "#1f5c99"}
+    for trace in others:
+        trace["marker"] |= _MARKERS[trace["name"]]
+    ring = {"symbol": "circle-open", "size": 24, "color": "#1c2733", "line": {"width": 2}}
+    chosen = {"name": "Shown below", "x": [], "y": [], "mode": "markers", "marker": ring}
+    figure["data"].append(chosen | {"hoverinfo": "skip", "cliponaxis": False})
+    figure["layout"] |= {"height": 420, "showlegend": True}
+    return figure
+
+
+def slider_data(result: Result, frontier: Frontier) -> Json:
+    """The sliders, and for each of their stops its figures and its design."""
+    spent, bought = plotted_columns(result, frontier)
+    stops = _stops(result, frontier, spent)
+    named = [decision.column_of(result, key) for key in frontier.axes]
+    limited = [c for c in named if _family(c.key) not in (spent.key, _family(bought.key))]
+    shown = [*decision.key_columns(result, decision.KEY_FIGURES), spent, *limited]
+    shown += [_share_for(result, bought, stops[0]), bought]
+    shown = [column for column in dict.fromkeys(shown) if column.key in stops[0].measures]
+    note = ""
+    if len(stops) < len(frontier.points):
+        note = f"The sliders stop at {len(stops):,} of the {len(frontier.points):,} points."
+    return {
+        "sliders": [_slider(result, column, stops) for column in (spent, bought, *limited)],
+        "start": _nearest(result, stops, spent),
+        "x": _finite(stops, spent),
+        "y": _finite(stops, bought),
+        "titles": [plain(column.title) for column in shown],
+        "figures": [[cell(stop.measures, column) for column in shown] for stop in stops],
+        "misses": [decision.missed_limits(result, stop) for stop in stops],
+        "note": note,
+        **_designs(result, stops),
+    }
+
+
+def _stops(result: Result, frontier: Frontier, spent: Column) -> list[Variant]:
+    """The points at which the sliders stop; the one nearest rank 1 is always among them."""
+    points = frontier.points
+    longest = max(1, len(points[0].design), len(points[-1].design))
+    most = max(20, min(MOST_STOPS, MOST_DESIGN_ROWS // longest))
+    places = {*tables.spaced_places(len(points), most), _nearest(result, points, spent)}
+    return [points[place] for place in sorted(places)]
+
+
+def _nearest(result: Result, points: Sequence[Variant], spent: Column) -> int:
+    """The point with rank 1's design or else nearest its cost; without one, the last in budget."""
+    costs = [point.measures.get(spent.key) or 0 for point in points]
+    if not result.variants:
+        budgets = [x.value for x in result.goal.limits if x.measure == spent.key and not x.at_least]
+        within = [
+            place for place, cost in enumerate(costs) if cost <= min(budgets, default=math.inf)
+        ]
+        return max(within, key=costs.__getitem__, default=0)
+    best = result.variants[0]
+    gaps = [abs(cost - (best.measures.get(spent.key) or 0)) for cost in costs]
+    least = min(gaps)
+    ties = [place for place, gap in enumerate(gaps) if gap == least]
+    return next((place for place in ties if points[place].design == best.design), ties[0])
+
+
+def _family(measure: str) -> str:
+    return "unavailability" if measure == "downtime" else COMPLEMENTS.get(measure, measure)
+
+
+def _share_for(result: Result, column: Column, point: Variant) -> Column:
+    """Availability for downtime, and reliability for unreliability; otherwise the same column."""
+    shares = (key for key in COMPLEMENTS if _family(key) == _family(column.key))
+    return next((decision.column_of(result, k) for k in shares if k in point.measures), column)
+
+
+def _slider(result: Result, column: Column, stops: Sequence[Variant]) -> Json:
+    """Moving right raises a ceiling on what is spent, or a floor on what is bought."""
+    told = _share_for(result, column, stops[0])
+    title = f"Budget ({in_sentence(told.title)})" if told.style == "money" else told.title
+    places = [_place(stop, column) for stop in stops]
+    finite = [place for place in places if math.isfinite(place)] or [0.0]
+    low, high = min(finite), max(finite)
+    margin = (high - low) / 20 or 1
+    return {
+        "title": plain(title.removesuffix(" (cost)")),
+        "floor": is_bought(column),
+        "places": [min(max(place, low - margin), high + margin) for place in places],
+        "texts": [cell(stop.measures, told) for stop in stops],
+    }
+
+
+def _place(stop: Variant, column: Column) -> float:
+    """A stop's place on a slider; each further nine takes the same length."""
+    value = stop.measures.get(_family(column.key), stop.measures.get(column.key))
+    if value is None or math.isnan(value):
+        return -math.inf if is_bought(column) else math.inf
+    if column.style in ("risk", "minutes", "rate") or _family(column.key) != column.key:
+        return -math.log10(value) if value > 0 else math.inf
+    return value
+
+
+def _finite(stops: Sequence[Variant], column: Column) -> list[float | None]:
+    values = (stop.measures.get(column.key) for stop in stops)
+    return [value if is_number(value) else None for value in values]
+
+
+def _designs(result: Result, stops: Sequence[Variant]) -> dict[str, Any]:
+    """Each distinct design row once; a stop lists those that come or go since the one before."""
+    columns = chosen_columns(result)
+    keys = [column.key for column in columns]
+    numbers: dict[tuple[Cell, ...], int] = {}
+
+    def numbered(variant: Variant) -> set[int]:
+        rows = (tuple(map(row.get, keys)) for row in variant.design)
+        return {numbers.setdefault(row, len(numbers)) for row in rows}
+
+    best = numbered(result.variants[0]) if result.variants else None
+    toggles, before = [], set[int]()
+    for stop in stops:
+        now = numbered(stop)
+        toggles.append(sorted(now ^ before))
+        before = now
+    records = [dict(zip(keys, row, strict=True)) for row in numbers]
+    return {
+        "heads": [(heading(column), column.style != "text") for column in columns],
+        "rows": [[bare_cell(record, column) for column in columns] for record in records],
+        "best": None if best is None else sorted(best),
+        "toggles": toggles,
+    }

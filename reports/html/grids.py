@@ -1,0 +1,46 @@
+"""A table as the text that a page shows, with the numbers that it sorts by."""
+
+import math
+from dataclasses import dataclass
+
+from problems.exhibits import Record, Table
+from problems.measures import Column
+from reports.cells import bare_cell, complement_in, cut_note, heading, holds_figures, shortened
+
+MOST_ROWS = 500
+_MOST_CELLS = 6000
+_LONGEST_TEXT = 400
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`heads` are (title, holds figures); a cell is (text, sort key), the key empty for text."""
+
+    key: str
+    title: str
+    heads: list[tuple[str, bool]]
+    rows: list[list[tuple[str, str]]]
+    note: str
+
+
+def grid(table: Table, most: int = MOST_ROWS) -> Grid:
+    """The table's first rows, saying so if there are more."""
+    shown = table.rows[: min(most, max(20, _MOST_CELLS // max(1, len(table.columns))))]
+    caption = table.caption or ("" if shown else "None.")
+    return Grid(
+        table.key,
+        table.title,
+        [(heading(column), holds_figures(table, column)) for column in table.columns],
+        [[_cell(row, column) for column in table.columns] for row in shown],
+        f"{caption} {cut_note(len(shown), len(table.rows))}".strip(),
+    )
+
+
+def _cell(row: Record, column: Column) -> tuple[str, str]:
+    text, value = shortened(bare_cell(row, column), _LONGEST_TEXT), row.get(column.key)
+    if not isinstance(value, int | float) or math.isnan(value):
+        return text, ""
+    if column.style == "nines":
+        missing = complement_in(row, column)
+        value = value - 1 if missing is None else -missing
+    return text, f"{value:.12g}".replace("inf", "Infinity")

@@ -1,0 +1,122 @@
+"""What goes on the page, section by section."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+
+from markupsafe import Markup
+
+from problems.exhibits import BlockDiagram, Exhibit, Table
+from problems.measures import COMPLEMENTS
+from problems.result import Result, Variant
+from reports import tables
+from reports.changes import chosen_columns, rows_not_in
+from reports.charts import has_points, readable
+from reports.frontier import can_be_drawn, frontier_chart
+from reports.html import diagram, explorer
+from reports.html.figures import Json, plotly_figure
+from reports.html.grids import Grid, grid
+from reports.html.templates import FOLDER, template
+
+_MOST_OTHER_DESIGNS = 20
+_MOST_DESIGN_ROWS = 60
+_MOST_INPUT_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A chart's words, and its figure for plotly.js."""
+
+    title: str
+    caption: str
+    figure: Json
+
+
+def render(result: Result) -> bytes:
+    """The page, with plotly.js inside it if there is a chart."""
+    diagrams = [e for e in result.exhibits if isinstance(e, BlockDiagram)]
+    details = _shown(e for e in result.exhibits if not isinstance(e, BlockDiagram))
+    what_ifs = _shown(result.what_ifs)
+    frontier, sliders = _frontier(result)
+    summary = tables.summary_table(result)
+    charted = frontier or any(isinstance(item, Plot) for item in (*details, *what_ifs))
+    page = template("page.html.j2").render(
+        result=result,
+        shortfalls=grid(tables.shortfalls_table(result)),
+        design=_shown([*diagrams, *(tables.design_table(result, v) for v in result.variants[:1])]),
+        variants=_variants(result),
+        other_designs=[_other_design(result, variant) for variant in _others(result)],
+        frontier=frontier,
+        sliders=sliders,
+        details=[*_shown([summary] if summary.rows else []), *details],
+        what_ifs=what_ifs,
+        inputs=[grid(table, _MOST_INPUT_ROWS) for table in result.provenance.tables],
+        style=_source(FOLDER / "page.css"),
+        scripts=[
+            *([_source(_plotly_js())] if charted else []),
+            *(_source(FOLDER / name) for name in ("tables.js", "charts.js", "sliders.js")),
+        ],
+    )
+    return page.encode()
+
+
+def _shown(exhibits: Iterable[Exhibit]) -> list[Grid | Plot | diagram.Drawing]:
+    shown: list[Grid | Plot | diagram.Drawing] = []
+    for exhibit in exhibits:
+        if isinstance(exhibit, Table):
+            shown.append(grid(exhibit))
+        elif isinstance(exhibit, BlockDiagram):
+            shown.append(diagram.drawing(exhibit))
+        elif has_points(exhibit):
+            chart = readable(exhibit)
+            shown.append(Plot(chart.title, chart.caption, plotly_figure(chart)))
+    return shown
+
+
+def _frontier(result: Result) -> tuple[Plot | None, Json | None]:
+    frontier = result.trade_off
+    if frontier is None or not can_be_drawn(frontier):
+        return None, None
+    chart = readable(frontier_chart(result, frontier))
+    plot = Plot(chart.title, chart.caption, explorer.frontier_figure(chart))
+    return plot, explorer.slider_data(result, frontier)
+
+
+def _variants(result: Result) -> Grid | None:
+    """The ranking, with the changes beside the first figures and no figure told three times."""
+    variants = tables.compared(result)
+    if not variants:
+        return None
+    columns = tables.measure_columns(result, variants)
+    named = {result.goal.objective, *(limit.measure for limit in result.goal.limits)}
+    repeated = {COMPLEMENTS.get(column.key) for column in columns} - named
+    table = tables.variants_table(result, [c for c in columns if c.key not in repeated])
+    rank, *figures = (column for column in table.columns if column != tables.CHANGE)
+    change = [tables.CHANGE] if tables.CHANGE in table.columns else []
+    return grid(replace(table, columns=(rank, *figures[:3], *change, *figures[3:], tables.LABEL)))
+
+
+def _others(result: Result) -> list[Variant]:
+    return [*result.variants[1:_MOST_OTHER_DESIGNS], *filter(None, [result.baseline])]
+
+
+def _other_design(result: Result, variant: Variant) -> Grid:
+    """A design in full, or where that is long, the rows in which it differs from rank 1."""
+    table = tables.design_table(result, variant)
+    if len(table.rows) > _MOST_DESIGN_ROWS and result.variants:
+        rows = rows_not_in(variant.design, result.variants[0].design, chosen_columns(result))
+        table = replace(table, rows=rows, caption="Only the rows that rank 1 does not have.")
+    return grid(table, _MOST_DESIGN_ROWS)
+
+
+def _plotly_js() -> Path:
+    """The script that the plotly package ships, found without importing the package."""
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("HTML reports need the package plotly.", name="plotly")
+    return Path(package.origin).parent / "package_data" / "plotly.min.js"
+
+
+def _source(path: Path) -> Markup:
+    return Markup(path.read_text(encoding="utf-8"))
