@@ -98,7 +98,7 @@ class Core:
         return bounds
 
     def designs(self, moves: Ints) -> Ints:
-        """The `top` first designs of the whole problem that rows of moves, one a step, stand for."""
+        """The first designs of the whole problem that rows of moves, one a step, stand for."""
         form = self._form
         chosen = np.empty((len(moves), form.stages), dtype=np.int64)
         for step, move in zip(self.steps, moves.T, strict=True):

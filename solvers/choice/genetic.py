@@ -1,4 +1,4 @@
-"""A genetic algorithm on PyGAD: a gene per stage, and every offspring repaired before it is judged."""
+"""A genetic algorithm on PyGAD: a gene per stage, and every offspring repaired."""
 
 import random
 from collections.abc import Iterator

@@ -103,7 +103,7 @@ class Standard:
         return smaller and smaller.tightened()
 
     def contenders(self, top: int) -> Bools:
-        """Mark the options that fewer than `top` better ones of their stage match in every limit."""
+        """Mark the options that fewer than `top` better ones of their stage dominate."""
         keep = np.repeat(self.sizes <= top, self.sizes)
         for stage in np.flatnonzero(self.sizes > top):
             values = self.values[:, self.starts[stage] : self.starts[stage + 1]]
