@@ -9,9 +9,9 @@ import numpy as np
 from problems.errors import Fault, Location, StudyError, quoted, suggestion
 from problems.formatting import listing
 from problems.redundancy.designs import design_from
-from problems.redundancy.listing import list_options
+from problems.redundancy.listing import depends_on_ceilings, list_options
 from problems.redundancy.measures import FAMILIES, FAMILY_OF, MEASURES
-from problems.redundancy.plant import DEFAULT_MAX_UNITS, Plant
+from problems.redundancy.plant import DEFAULT_MAX_UNITS, UNLIMITED, Plant
 from problems.redundancy.scope import gaps
 from problems.study import unknown_measure
 from solvers.arrays import Bools
@@ -56,6 +56,13 @@ def cautions(study: "RedundancyStudy") -> Iterator[Fault]:
     for row in np.flatnonzero(~_is_usable(plant) & (components.max_units > 0))[:_MOST_OF_A_KIND]:
         message = f"{quoted(components.names[row])} is never chosen: no number of its units suits"
         yield Fault(("components", int(row)), f"{message} {_range(plant, components.stage[row])}.")
+    is_above = (components.max_units > DEFAULT_MAX_UNITS) & (components.max_units < UNLIMITED)
+    for row in np.flatnonzero(is_above & plant.capped_by_default[components.stage])[:1]:
+        yield Fault(
+            ("components", int(row), "max_units"),
+            f"{components.max_units[row]} is above the default cap of {DEFAULT_MAX_UNITS} units a "
+            'stage, which still holds. Set "max_units" for the stage or the study to raise it.',
+        )
 
 
 def _repeats(study: "RedundancyStudy") -> Iterator[Fault]:
@@ -121,8 +128,7 @@ def _data(study: "RedundancyStudy") -> Iterator[Fault]:
         for row in np.flatnonzero(np.isnan(use)).tolist():
             message = f"{quoted(names[row])} has no {resource}. If it uses none, write 0."
             yield Fault(("components", row, resource), message)
-    named = {FAMILY_OF[name] for name in study.named_measures if name in FAMILY_OF}
-    for family in (f for f in _DATA_FOR if f in named or f == study.main_family):
+    for family in (f for f in _DATA_FOR if f in (*study.named_families, study.main_family)):
         lacking, has_lifetime = plant.lacking[family], ~np.isnan(plant.components.rate)
         if family == "unreliability" and (lacking & has_lifetime).any():
             yield Fault(("mission_time",), 'reliability from lifetimes needs a "mission_time".')
@@ -139,6 +145,11 @@ def _caps(study: "RedundancyStudy") -> Iterator[Fault]:
     is_empty = (np.bincount(plant.components.stage, most) < plant.need) | (
         plant.need > plant.max_units
     )
+    yield from _unbuildable(study, is_empty)
+
+
+def _unbuildable(study: "RedundancyStudy", is_empty: Bools) -> Iterator[Fault]:
+    plant = study.plant
     for stage in np.flatnonzero(is_empty):
         at = _setting(study, np.arange(len(is_empty)) == stage, "need", "max_units")
         name = quoted(plant.stage_names[stage])
@@ -160,9 +171,9 @@ def _structure(study: "RedundancyStudy") -> Iterator[Fault]:
     if found := list(study.structure.faults(plant.stage_names)):
         yield from found
         return
-    repaired = [plant.stage_names[stage] for stage in np.flatnonzero(plant.is_repaired)]
-    asked = {name: _named_at(study, name) for name in study.named_measures}
-    yield from study.structure.repair_faults(plant.stage_names, repaired, asked)
+    named = filter(None, (study.goal.objective, *study.named_measures))
+    asked = {name: _named_at(study, name) for name in named}
+    yield from study.structure.repair_faults(plant.stage_names, plant.repaired_stages, asked)
 
 
 def _unmodelled(study: "RedundancyStudy") -> Iterator[Fault]:
@@ -173,8 +184,9 @@ def _unmodelled(study: "RedundancyStudy") -> Iterator[Fault]:
     except StudyError as error:
         yield from error.faults
         return
-    named = (study.goal.objective, *study.named_measures)
-    for family in dict.fromkeys(FAMILY_OF[name] for name in named if name in FAMILY_OF):
+    if not np.diff(options.starts).all() and not depends_on_ceilings(study.plant):
+        yield from _unbuildable(study, np.diff(options.starts) == 0)
+    for family in study.named_families:
         for gap in gaps(options, family):
             stages = np.bincount(options.stage, gap.rows, len(study.plant.stage_names)) > 0
             at = _setting(study, stages, gap.key)
@@ -219,4 +231,4 @@ def _named_at(study: "RedundancyStudy", measure: str) -> Location:
     for key in ("at_least", "at_most"):
         if measure in getattr(study, key):
             return (key, measure)
-    return ("frontier",)
+    return ("frontier",) if study.frontier else ()

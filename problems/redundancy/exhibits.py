@@ -12,6 +12,7 @@ from problems.redundancy.options import StageOptions
 from problems.redundancy.study import RedundancyStudy
 from problems.redundancy.wording import build_text
 from solvers.arrays import Floats
+from solvers.diagram import Diagram
 
 _MOST_BARS = 40
 _COST_SHARE = Column("cost_share", "Share of cost", "share")
@@ -40,7 +41,7 @@ def exhibits_of(study: RedundancyStudy, main: Assessed, baseline: Assessed | Non
     """The exhibits of the main design; the chart sets the baseline beside it."""
     burdens = _burdens(study, main)
     found: list[Exhibit] = [_diagram(study, main.builds)]
-    if burdens:
+    if burdens and not study.structure:
         before = _burdens(study, baseline) if baseline else []
         found.append(
             _chart(study, burdens[0], [b for b in before if b.column == burdens[0].column])
@@ -89,15 +90,23 @@ def _burdens(study: RedundancyStudy, design: Assessed) -> list[_Burden]:
             column = DOWNTIME if family == "unavailability" else UNRELIABILITY
             total = design.measures[column.key] or 0.0
         if study.structure:
-            from problems.redundancy.coupled.importance import criticality
-
-            if family == "mttf":
-                continue
-            loss = criticality(system_of(study, builds, [family]), np.arange(len(builds)))
+            loss = _allotted_in_network(study.structure.diagram(study.plant.stage_names), loss)
+            total = float(loss.sum()) if family == "mttf" else total
         title = f"Share of {'downtime' if column == DOWNTIME else 'failures'}"
         share = Column(f"{column.key}_share", title, "share")
         found.append(_Burden(column, share, _shares(loss), total))
     return found
+
+
+def _allotted_in_network(diagram: Diagram, loss: Floats) -> Floats:
+    """Each stage's part of the chance that the network is down; a cut's stages share it evenly.
+
+    The parts are ∫ q·∂Q/∂q as all stages' chances q grow together from 0 (Aumann and Shapley).
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(min(len(loss) // 2 + 1, 32))
+    down = -np.expm1(-loss)
+    growing = np.outer(down, (1 + nodes) / 2)
+    return np.asarray(down * (diagram.pivotal(growing, 1 - growing) @ weights) / 2)
 
 
 def _shares(parts: Floats) -> Floats:
@@ -156,8 +165,8 @@ def _stage_table(study: RedundancyStudy, design: StageOptions, burdens: list[_Bu
     columns |= {column: values.tolist() for column, values in _figures(design, burdens).items()}
     for name in plant.resources:
         columns.setdefault(study.column(name), design.use(name).tolist())
-    rule = "how often it is critical" if study.structure else "its own -ln(chance to be up)"
-    caption = f"The system's figures are allotted to each stage in proportion to {rule}."
+    caption = "The stages of rank 1" if study.goal.objective else "The stages of the baseline"
+    caption += ". Where several must be or happen to be down at once, they share the outage."
     if (plant.copies > 1).any():
         caption += " A row covers all copies of its stage."
     return _table("stages", "Stages", columns, caption)

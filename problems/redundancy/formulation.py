@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Collection, Iterator
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from problems.measures import Measures
 from problems.redundancy.builds import alike
-from problems.redundancy.measures import FAMILIES, FAMILY_OF
+from problems.redundancy.measures import FAMILIES
 from problems.redundancy.options import StageOptions
 from problems.redundancy.scope import gaps, is_modelled
 from problems.redundancy.study import RedundancyStudy
@@ -22,9 +23,20 @@ if TYPE_CHECKING:
 
 def searched_families(study: RedundancyStudy, options: StageOptions) -> list[str]:
     """The measures that a search needs of every option: those named, and one to break ties."""
-    named = [FAMILY_OF[name] for name in study.named_measures if name in FAMILY_OF]
-    main = study.main_family
-    return list(dict.fromkeys(named)) or ([] if gaps(options, main) else [main])
+    named = study.named_families
+    if set(named) - {"mttf"}:
+        return named
+    others = (f for f in ("unavailability", "unreliability", "mttf") if f in study.plant.defined)
+    usable = (f for f in others if f not in named and not gaps(options, f) and _holds(study, f))
+    return [*named, *islice(usable, 1)]
+
+
+def _holds(study: RedundancyStudy, family: str) -> bool:
+    """Whether a stage's figure combines into the system's: not where a network hides a repair."""
+    if study.structure is None or family == "unavailability":
+        return True
+    plant = study.plant
+    return not study.structure.repaired_on_detours(plant.stage_names, plant.repaired_stages)
 
 
 def menu_of(study: RedundancyStudy, options: StageOptions) -> Menu:
@@ -39,16 +51,14 @@ def system_of(study: RedundancyStudy, options: StageOptions, families: Collectio
     """The options as a series or network, able to give these families of measures."""
     from problems.redundancy.coupled.system import System
 
-    plant, frequency = options.plant, None
-    if "mean_up_time" in families:
-        frequency = options.outage_rate * np.exp(-options.availability_loss)
+    plant = options.plant
     return System(
         stages=tuple(plant.stage_names),
         starts=options.starts,
         resources={name: options.use(name) for name in plant.resources},
         availability_loss=options.availability_loss if "unavailability" in families else None,
         reliability_loss=options.mission_loss if "unreliability" in families else None,
-        failure_frequency=frequency,
+        outage_rate=options.outage_rate if "mean_up_time" in families else None,
         hazard=(lambda rows, t: options.take(rows).hazard(t)) if "mttf" in families else None,
         repaired=options.has(plant.components.repair_rate > 0),
         structure=study.structure,

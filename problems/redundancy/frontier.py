@@ -2,7 +2,6 @@
 
 from problems.redundancy import formulation
 from problems.redundancy.listing import TooManyOptionsError, depends_on_ceilings, list_options
-from problems.redundancy.measures import FAMILY_OF
 from problems.redundancy.options import StageOptions
 from problems.redundancy.search import can_search, is_coupled
 from problems.redundancy.study import RedundancyStudy
@@ -18,19 +17,16 @@ def frontier_of(study: RedundancyStudy, options: StageOptions, run: Options) -> 
     if not study.frontier and "cost" in study.at_most and depends_on_ceilings(study.plant):
         options, caveat = _with_cost_lifted(study, options)
     families = formulation.searched_families(study, options)
-    axes = tuple(FAMILY_OF.get(name, name) for name in study.frontier or ("cost", families[0]))
-    if is_coupled(study) or "mttf" in axes:
-        from problems.redundancy.coupled.search import frontier
+    named = study.frontier or ()
+    if is_coupled(study) or "mttf" in (*named, families[0]):
+        from problems.redundancy.coupled import frontier as coupled
 
         system = formulation.system_of(study, options, families)
-        choices, note = frontier(system, study.goal, axes, run, thinned=not study.frontier)
+        front = coupled.trade_off(system, study.goal, run, named)
     else:
-        front = trade_off(
-            formulation.menu_of(study, options), study.goal, run, study.frontier or ()
-        )
-        axes, choices, note = front.axes, front.choices, front.note
-    points = variants_of(study, options, choices, families, ranked=False)
-    return Frontier(axes, points, " ".join(filter(None, (note, caveat))))
+        front = trade_off(formulation.menu_of(study, options), study.goal, run, named)
+    points = variants_of(study, options, front.choices, families, ranked=False)
+    return Frontier(front.axes, points, " ".join(filter(None, (front.note, caveat))))
 
 
 def _with_cost_lifted(study: RedundancyStudy, fitted: StageOptions) -> tuple[StageOptions, str]:

@@ -13,6 +13,7 @@ from problems.units import complement
 from solvers.arrays import Bools, Floats, Ints
 
 DEFAULT_MAX_UNITS = 4
+UNLIMITED = np.iinfo(np.int64).max
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +106,11 @@ class Plant:
         return np.bincount(self.components.stage, self.components.repair_rate) > 0
 
     @cached_property
+    def repaired_stages(self) -> list[str]:
+        """The names of those stages."""
+        return [self.stage_names[stage] for stage in np.flatnonzero(self.is_repaired)]
+
+    @cached_property
     def lacking(self) -> Mapping[str, Bools]:
         """For each family of measures, the components whose data do not define it."""
         c = self.components
@@ -163,7 +169,6 @@ def _components(rows: Sequence[ComponentRow], index: Mapping[str, int]) -> Compo
     for number, row in enumerate(rows):
         if row.life and (life := row.lifetime) and not life.is_exponential:
             law[number] = laws.setdefault(Lifetime(1.0, life.law, life.shape), len(laws))
-    unlimited = np.iinfo(np.int64).max
     return Components(
         names=[row.component for row in rows],
         stage=np.array([index[row.stage] for row in rows]),
@@ -174,7 +179,7 @@ def _components(rows: Sequence[ComponentRow], index: Mapping[str, int]) -> Compo
         unreliability=_floats([_missing(row.reliability, row.unreliability) for row in rows]),
         unavailability=_floats([_missing(row.availability, row.unavailability) for row in rows]),
         min_units=np.array([row.min_units or 1 for row in rows]),
-        max_units=np.array([unlimited if r.max_units is None else r.max_units for r in rows]),
+        max_units=np.array([UNLIMITED if r.max_units is None else r.max_units for r in rows]),
     )
 
 

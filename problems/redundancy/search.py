@@ -45,7 +45,7 @@ def best_designs(study: RedundancyStudy, run: Options) -> tuple[StageOptions, Se
 
 def can_search(study: RedundancyStudy, options: StageOptions) -> bool:
     """Whether the measures that the study names are modelled for all these options."""
-    return not any(gaps(options, f) for f in formulation.searched_families(study, options))
+    return not any(gaps(options, family) for family in study.named_families)
 
 
 def cap_warnings(
@@ -89,7 +89,7 @@ def _search(study: RedundancyStudy, options: StageOptions, run: Options) -> Sele
     from problems.redundancy.coupled.search import search
 
     families = formulation.searched_families(study, options)
-    return search(formulation.system_of(study, options, families), study.goal, run)
+    return search(formulation.system_of(study, options, families), study.goal, run, study.column)
 
 
 def _explained(study: RedundancyStudy, found: Selection, run: Options) -> Selection:

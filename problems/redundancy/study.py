@@ -82,6 +82,12 @@ class RedundancyStudy(Study):
         return [name for name in dict.fromkeys(named) if name]
 
     @property
+    def named_families(self) -> list[str]:
+        """The reliability measures that the goal and `frontier` rest on."""
+        named = (self.goal.objective, *self.named_measures)
+        return list(dict.fromkeys(FAMILY_OF[name] for name in named if name in FAMILY_OF))
+
+    @property
     def main_family(self) -> str:
         """The reliability measure that the study is about: the first named, or else defined."""
         named = [FAMILY_OF[name] for name in self.named_measures if name in FAMILY_OF]
