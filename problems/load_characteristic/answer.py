@@ -1,0 +1,89 @@
+"""Answer a load-characteristic study."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from problems.errors import Fault, StudyError
+from problems.formatting import listing, show
+from problems.load_characteristic.exhibits import exhibits
+from problems.load_characteristic.fitting import Fit, Slope, fit_study, fit_warnings
+from problems.load_characteristic.study import LoadCharacteristicStudy
+from problems.result import Result, SolverRun
+from problems.study import Options
+
+BAND_ASSUMPTION = (
+    "A band is the narrowest set of parabolas that holds every sample, so a single wrong reading "
+    "widens it. It is not a prediction interval: new samples can fall outside it."
+)
+SLOPE_ASSUMPTION = (
+    "The slope is that of the parabola which takes the same share of each half-width to reach the "
+    "operating point. Its ranges show what the samples allow; they are not confidence intervals."
+)
+_BOUNDS_ASSUMPTION = "The centres are kept within the published bounds."
+_MOST_EXPORTED_VOLTAGES = 100_000
+
+
+def solve(study: LoadCharacteristicStudy, options: Options) -> Result:
+    """Fit every band, and give the slope of each band of Q."""
+    began = time.perf_counter()
+    fits, slopes = fit_study(study, study.samples(), options)
+    searched, gap = options.solver == "ga", max(fit.gap for fit in fits)
+    headline = _headline(fits, slopes)
+    if searched:
+        headline += (
+            f" The genetic search's bands are at most {show(gap, 'share')} wider than the LP's."
+        )
+    return Result(
+        kind=study.kind,
+        status="feasible" if searched else "optimal",
+        solver=SolverRun("ga" if searched else "highs", time.perf_counter() - began, gap),
+        headline=headline,
+        measures=study.measures,
+        summary={
+            "undetermined": sum(slope.sign == "undetermined" for slope in slopes),
+            "lowest_slope": min(slope.at.slope for slope in slopes),
+            "highest_slope": max(slope.at.slope for slope in slopes),
+            "width": sum(fit.width for fit in fits),
+        }
+        if slopes
+        else {"width": sum(fit.width for fit in fits)},
+        warnings=fit_warnings(study, fits, slopes),
+        assumptions=[
+            BAND_ASSUMPTION,
+            *([_BOUNDS_ASSUMPTION] if any(fit.bounded for fit in fits) else []),
+            *([SLOPE_ASSUMPTION] if slopes else []),
+        ],
+        make_exhibits=lambda: exhibits(fits, slopes, searched),
+        terminal_tables=("slopes", "fits") if slopes else ("fits",),
+    )
+
+
+def export(study: LoadCharacteristicStudy, path: Path) -> None:
+    """Write the linear programmes of all bands as one, numbered as the rows of table `fits`."""
+    from problems.load_characteristic.exact import write_bands
+
+    measured = study.samples()
+    if (count := sum(len(set(s.voltage.tolist())) for s in measured)) > _MOST_EXPORTED_VOLTAGES:
+        message = f"{count:,} distinct voltages; the most to export is {_MOST_EXPORTED_VOLTAGES:,}."
+        raise StudyError(Fault(("measurements",), message))
+    write_bands([(samples, study.is_bounded(samples)) for samples in measured], path)
+
+
+def _headline(fits: Sequence[Fit], slopes: Sequence[Slope]) -> str:
+    if not slopes:
+        feeders = listing([fit.samples.feeder for fit in fits])
+        return f'P(U) is fitted for {feeders}. There is no "q", so there is no slope dQ/dU.'
+    named = {
+        sign: [f"{s.samples.feeder} ({s.at.slope:.3g} pu)" for s in slopes if s.sign == sign]
+        for sign in ("negative", "positive")
+    }
+    unsettled = [s.samples.feeder for s in slopes if s.sign == "undetermined"]
+    driven = [s.samples.feeder for s in slopes if s.load_driven]
+    sentences = (
+        ("dQ/dU is negative, which is unfavourable, on {}.", named["negative"]),
+        ("dQ/dU is positive, which is favourable, on {}.", named["positive"]),
+        ("The data do not settle the sign of dQ/dU on {}: it is undetermined.", unsettled),
+        ("The load is driving the voltage on {}.", driven),
+    )
+    return " ".join(text.format(listing(names, 5)) for text, names in sentences if names)

@@ -1,0 +1,204 @@
+"""Fit the bands of a study, and say how far each can be trusted."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from problems.errors import Fault, StudyError, quoted
+from problems.formatting import listing
+from problems.load_characteristic.band import Band, Quantity, Samples
+from problems.load_characteristic.regulation import Regulation, regulation
+from problems.load_characteristic.study import MeasuredStudy
+from problems.study import Options
+
+Sign = Literal["positive", "negative", "undetermined"]
+
+#: The bounds matter when they make the band this many times as wide.
+_MUCH_WIDER = 1.25
+#: A range of voltages under this share of the voltage is too narrow to show a curve.
+_NARROW = 0.02
+#: A band has six coefficients.
+_FEWEST_SAMPLES = 6
+#: Power and voltage go opposite ways if their correlation is below this, at 1 % significance.
+_OPPOSED, _ONE_PER_CENT = -0.1, -2.33
+#: Half-widths and slopes under this share of the largest sample are taken as 0.
+_NEGLIGIBLE = 1e-7
+#: A least-squares slope bears a sign out if it is this many standard errors from 0.
+_ERRORS = 3
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A band, with J of the narrowest one and of the narrowest with no bounds on its centres."""
+
+    samples: Samples
+    bounded: bool
+    band: Band
+    least_width: float
+    free_width: float
+
+    @property
+    def width(self) -> float:
+        """J of this band."""
+        return self.samples.width(self.band)
+
+    @property
+    def gap(self) -> float:
+        """The share by which this band is wider than the narrowest."""
+        return self._over(self.width, self.least_width)
+
+    @property
+    def widening(self) -> float:
+        """The share by which the bounds widen the narrowest band."""
+        return self._over(self.least_width, self.free_width)
+
+    def _over(self, width: float, least: float) -> float:
+        floor = _NEGLIGIBLE * self.samples.size * len(self.samples.power)
+        return max(width - least, 0.0) / max(least, floor) if width > floor else 0.0
+
+
+@dataclass(frozen=True)
+class Slope:
+    """A feeder's regulating effect, and the range of slopes of bands nearly as narrow."""
+
+    samples: Samples
+    at: Regulation
+    near_optimal: tuple[float, float]
+    load_driven: bool
+
+    @property
+    def extrapolated(self) -> bool:
+        """Whether the operating voltage lies outside the sampled ones."""
+        u = self.samples.voltage
+        return not bool(u.min() * (1 - 1e-12) <= self.at.voltage <= u.max() * (1 + 1e-12))
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least range that holds the slope and both its ranges."""
+        slopes = (self.at.slope, *self.near_optimal, *(self.at.consistent or ()))
+        return min(slopes), max(slopes)
+
+    @cached_property
+    def within_noise(self) -> bool:
+        """Whether the ranges show a sign that the bulk of the samples does not bear out.
+
+        A band rests on a few outermost samples, which chance alone often tilts one way.
+        """
+        (low, high), zero = self.span, _NEGLIGIBLE * self.samples.size
+        trend, error = self.samples.trend_slope(self.at.voltage)
+        return (low > zero or high < -zero) and trend * math.copysign(1, low) <= _ERRORS * error
+
+    @property
+    def sign(self) -> Sign:
+        """The sign of the regulating effect, where the data settle it."""
+        if self.load_driven or self.within_noise or len(self.samples.power) < _FEWEST_SAMPLES:
+            return "undetermined"
+        (low, high), zero = self.span, _NEGLIGIBLE * self.samples.size
+        return "positive" if low > zero else "negative" if high < -zero else "undetermined"
+
+
+def fit_study(
+    study: MeasuredStudy, wanted: Sequence[Samples], options: Options
+) -> tuple[list[Fit], list[Slope]]:
+    """The band of each of the `wanted` samples, and the slope of each band of Q."""
+    deadline = time.monotonic() + (math.inf if options.time_limit is None else options.time_limit)
+    points = study.points()
+    driven = {s.feeder for s in study.samples() if s.quantity == "p" and opposes_voltage(s)}
+    fits, slopes = [], []
+    for done, samples in enumerate(wanted):
+        if options.progress:
+            options.progress(f"Fitting band {done + 1:,} of {len(wanted):,}")
+        point = points[samples.feeder] if samples.quantity == "q" else None
+        fit, near_optimal = _exact_fit(samples, study.is_bounded(samples), point)
+        if options.solver == "ga":
+            from problems.load_characteristic.genetic import evolved_band
+
+            now = time.monotonic()
+            until = now + (deadline - now) / (len(wanted) - done)
+            band = evolved_band(samples, fit.bounded, options.seed, until)
+            fit = Fit(samples, fit.bounded, band, fit.least_width, fit.free_width)
+        fits.append(fit)
+        if point and near_optimal:
+            at = regulation(fit.band, *point)
+            slopes.append(Slope(samples, at, near_optimal, samples.feeder in driven))
+    return fits, slopes
+
+
+def _exact_fit(
+    samples: Samples, bounded: bool, point: tuple[float, float] | None
+) -> tuple[Fit, tuple[float, float] | None]:
+    from problems.load_characteristic.exact import optimum  # Pyomo is slow to import
+
+    try:
+        best = optimum(samples, bounded, point[0] if point else None)
+        free = optimum(samples, False, None) if bounded else best
+    except ArithmeticError as error:
+        what = f"{samples.quantity.upper()} of feeder {quoted(samples.feeder)}"
+        message = f"{what} cannot be fitted ({error}): its voltages are too close together."
+        raise StudyError(Fault(("measurements",), message)) from error
+    fit = Fit(samples, bounded, best.band, samples.width(best.band), samples.width(free.band))
+    return fit, best.slope_range
+
+
+def opposes_voltage(samples: Samples) -> bool:
+    """Whether the power is clearly higher when the voltage is lower."""
+    count, power = len(samples.power), samples.power / samples.size
+    if count <= 3 or np.ptp(power) < _NEGLIGIBLE:
+        return False
+    correlation = max(float(np.corrcoef(samples.voltage, power)[0, 1]), -0.999999)
+    return correlation < _OPPOSED and math.atanh(correlation) * (count - 3) ** 0.5 < _ONE_PER_CENT
+
+
+def fit_warnings(study: MeasuredStudy, fits: Sequence[Fit], slopes: Sequence[Slope]) -> list[str]:
+    """Each doubt about the fits once, with the feeders it concerns."""
+    opposed: dict[Quantity, list[str]] = {"p": [], "q": []}
+    measured = study.samples()
+    with_p = {s.feeder for s in measured if s.quantity == "p"}
+    for samples in measured:
+        if (samples.quantity == "p" or samples.feeder not in with_p) and opposes_voltage(samples):
+            opposed[samples.quantity].append(samples.feeder)
+    doubts = {
+        "Active power rises as voltage falls on {}: the load is driving the voltage. The fit "
+        "shows the supply's voltage drop, not how the load responds to voltage. Measure while the "
+        "voltage is changed from outside, as by tap steps.": opposed["p"],
+        "Reactive power rises as voltage falls on {}. The load may be driving the voltage, and "
+        'then the slope is not its regulating effect; a column "p" would tell.': opposed["q"],
+        f"The voltage range is too narrow to fit a curve (under {100 * _NARROW:g} %) on {{}}.": [
+            f.samples.feeder
+            for f in fits
+            if np.ptp(f.samples.voltage) < _NARROW * f.samples.voltage.max()
+        ],
+        "There are fewer samples than the band's six coefficients for {}.": [
+            _name(f) for f in fits if len(f.samples.power) < _FEWEST_SAMPLES
+        ],
+        "The coefficient bounds are off for {}: they need a quantity that is positive at times.": [
+            _name(f) for f in fits if not f.bounded and study.coefficient_bounds is None
+        ],
+        "The coefficient bounds widen the band of {}, so they shape it more than the samples do. "
+        'Compare with "coefficient_bounds: false".': [
+            f"{_name(f)} ({f'by {100 * f.widening:.0f} %' if f.widening < 9 else 'over tenfold'})"
+            for f in fits
+            if 1 + f.widening > _MUCH_WIDER
+        ],
+        "The band shows a sign of dQ/dU on {} that a least-squares fit does not bear out, so the "
+        "sign is left undetermined.": [s.samples.feeder for s in slopes if s.within_noise],
+        "The operating point lies outside the band on {}; the slope is that of the nearer edge.": [
+            s.samples.feeder for s in slopes if s.at.consistent is None
+        ],
+        "The operating voltage lies outside the sampled voltages on {}; the slope is "
+        "extrapolated.": [s.samples.feeder for s in slopes if s.extrapolated],
+    }
+    return [
+        text.format(listing(list(dict.fromkeys(names)), 6))
+        for text, names in doubts.items()
+        if names
+    ]
+
+
+def _name(fit: Fit) -> str:
+    return f"{fit.samples.quantity.upper()} of {fit.samples.feeder}"

@@ -1,0 +1,112 @@
+"""The charts of a weak-elements result, readable with five feeders or five thousand."""
+
+import numpy as np
+
+from problems.exhibits import Axis, Chart, Mark, Series
+from problems.weak_elements.clusters import weak_share
+from problems.weak_elements.failure import probability
+from problems.weak_elements.survey import Survey
+from solvers.arrays import Floats
+
+_MOST_POINTS_PER_CLUSTER = 1000
+_MOST_NAMED = 20
+_PROBABILITY = Axis("Failure probability (%)")
+
+
+def plane_chart(survey: Survey) -> Chart:
+    """The feeders by slope and failure probability, coloured by cluster."""
+    best = survey.groupings[0] if survey.groupings else None
+    groups = {"Feeders": survey.fleet.ranking}
+    if best:
+        names = np.array(best.names)[best.cluster]
+        groups = {
+            name.capitalize(): [i for i in survey.fleet.ranking if names[i] == name]
+            for name in best.names
+        }
+    series, caption = [], "Left of the line, reactive demand rises as voltage falls."
+    for name, members in groups.items():
+        drawn = members[:: len(members) // _MOST_POINTS_PER_CLUSTER + 1]
+        slopes, chances = survey.points[drawn].T
+        labels = [survey.fleet.feeders[i] for i in drawn]
+        series.append(Series(name, slopes.tolist(), _per_cent(chances), "points", labels=labels))
+    if (count := sum(len(each.x) for each in series)) < len(survey.points):
+        caption += f" {count:,} of {len(survey.points):,} feeders are drawn."
+    return Chart(
+        "Feeders by slope and failure probability",
+        Axis("dQ/dU over |Q|" if survey.study.relative_slope else "dQ/dU (pu)"),
+        _PROBABILITY,
+        tuple(each for each in series if each.x),
+        marks=(Mark("x", 0.0),),
+        caption=caption,
+    )
+
+
+def stability_chart(survey: Survey) -> Chart:
+    """How often each candidate is weak, as the start, the scaling and the slopes change."""
+    scalings = ("Standardised", "Raw")[:: 1 if survey.study.standardise else -1]
+    shares = {f"{scalings[0]}, random starts": weak_share(survey.groupings)}
+    if survey.other_groupings:
+        shares[f"{scalings[1]}, random starts"] = weak_share(survey.other_groupings)
+    if survey.weak_share_over_slopes is not None:
+        shares["Slopes drawn within their ranges"] = survey.weak_share_over_slopes
+    ever = np.any(list(shares.values()), axis=0)
+    few = len(ever) <= _MOST_NAMED
+    drawn = [i for i in survey.fleet.ranking if few or ever[i]]
+    caption = "A feeder at 100 % throughout is weak however the clustering is done."
+    if len(drawn) > _MOST_NAMED:
+        ranking = survey.fleet.ranking
+        last = max(rank for rank, i in enumerate(ranking, 1) if ever[i])
+        runs = np.array_split(ranking[: last + last // 4], min(last, 40))
+        middles = (
+            np.cumsum([len(run) for run in runs]) - [(len(run) - 1) / 2 for run in runs]
+        ).tolist()
+        lines = [
+            Series(name, middles, _per_cent(np.array([share[run].mean() for run in runs])))
+            for name, share in shares.items()
+        ]
+        return Chart(
+            "How stable the weak set is",
+            Axis("Rank by failure probability"),
+            Axis("Runs in which the feeders are weak (%)"),
+            tuple(lines),
+            caption="Averaged over neighbouring ranks. Where the lines part, being weak depends "
+            "on how the clustering is done.",
+        )
+    names = [survey.fleet.feeders[i] for i in drawn]
+    return Chart(
+        "How stable the weak set is",
+        Axis("Feeder", "category"),
+        Axis("Runs in which the feeder is weak (%)"),
+        tuple(
+            Series(name, names, _per_cent(share[drawn]), "bars") for name, share in shares.items()
+        ),
+        horizontal=True,
+        caption=caption if few else f"{caption} Feeders that are never weak are left out.",
+    )
+
+
+def drivers_chart(survey: Survey) -> Chart:
+    """The likeliest elements to fail on the weak feeders, or on all if there is no weak set."""
+    fleet, weak = survey.fleet, set(survey.weak)
+    likeliest = np.argsort(-fleet.hazard, kind="stable").tolist()
+    rows = [row for row in likeliest if not weak or fleet.elements[row].feeder in weak]
+    drawn = rows[:_MOST_NAMED]
+    names = [fleet.elements[row].label for row in drawn]
+    cut = f" These are the first {len(drawn)} of {len(rows):,}." if len(rows) > len(drawn) else ""
+    return Chart(
+        "Elements that drive the weak set" if weak else "Elements likeliest to fail",
+        Axis("Element", "category"),
+        _PROBABILITY,
+        (
+            Series(
+                "Given its condition", names, _per_cent(probability(fleet.hazard[drawn])), "bars"
+            ),
+            Series("From age alone", names, _per_cent(probability(fleet.prior[drawn])), "points"),
+        ),
+        horizontal=True,
+        caption=f"A bar that passes its point is an element in worse condition than its age.{cut}",
+    )
+
+
+def _per_cent(shares: Floats) -> list[float | None]:
+    return list((100 * shares).tolist())
