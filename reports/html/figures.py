@@ -66,7 +66,11 @@ class _Drawing:
         layout: Json = {
             "height": height,
             "margin": {"l": 10, "r": 16, "t": 16, "b": 10},
-            "font": {"family": "system-ui, Segoe UI, Arial, sans-serif", "color": _INK, "size": 12},
+            "font": {
+                "family": "-apple-system, Segoe UI, Roboto, Arial, sans-serif",
+                "color": _INK,
+                "size": 12,
+            },
             "showlegend": legend,
             "legend": {"orientation": "h", "traceorder": "normal", "x": 0, "y": 1}
             | {"yref": "container", "yanchor": "top"},
@@ -211,6 +215,14 @@ class _Drawing:
         return side | {"yanchor": "top", "yshift": -17 * (len(earlier) % 6)}
 
 
+def log_ticks(decades: float) -> Json:
+    """Ticks written out in full, about eight of them, for a logarithmic axis of this length."""
+    ticks: Json = {"tickformat": ",.12~g", "tickmode": "auto", "dtick": None}
+    if decades > 0.8:
+        ticks |= {"tickmode": "linear", "dtick": "D2" if decades < 2.5 else math.ceil(decades / 8)}
+    return ticks
+
+
 def _axis(axis: Axis, values: list[Any]) -> Json:
     layout: Json = {
         "title": {"text": escaped(axis.title), "font": {"color": _MUTED}, "standoff": 10},
@@ -227,9 +239,7 @@ def _axis(axis: Axis, values: list[Any]) -> Json:
     sizes = [abs(value) for value in values if is_number(value) and value] or [1]
     if axis.scale == "log":
         decades = math.log10(max(sizes)) - math.log10(min(sizes))
-        step = "D2" if decades < 2.5 else math.ceil(decades / 8)
-        layout |= {"tickformat": ",.12~g"}
-        return layout | ({"tickmode": "linear", "dtick": step} if decades > 0.8 else {})
+        return layout | log_ticks(decades)
     return layout | {"exponentformat": "none" if 1e-3 <= max(sizes) < 1e10 else "e"}
 
 

@@ -14,9 +14,11 @@ from reports import tables
 from reports.changes import chosen_columns, rows_not_in
 from reports.charts import has_points, readable
 from reports.frontier import can_be_drawn, frontier_chart
-from reports.html import diagram, explorer
+from reports.html import diagram
 from reports.html.figures import Json, plotly_figure
+from reports.html.frontier_plot import frontier_figure, frontier_views
 from reports.html.grids import Grid, grid
+from reports.html.sliders import slider_data
 from reports.html.templates import FOLDER, template
 
 _MOST_OTHER_DESIGNS = 20
@@ -79,8 +81,8 @@ def _frontier(result: Result) -> tuple[Plot | None, Json | None]:
     if frontier is None or not can_be_drawn(frontier):
         return None, None
     chart = readable(frontier_chart(result, frontier))
-    plot = Plot(chart.title, chart.caption, explorer.frontier_figure(chart))
-    return plot, explorer.slider_data(result, frontier)
+    plot = Plot(chart.title, chart.caption, frontier_figure(chart))
+    return plot, slider_data(result, frontier) | {"views": frontier_views(chart)}
 
 
 def _variants(result: Result) -> Grid | None:

@@ -13,6 +13,7 @@
     output: input.previousElementSibling,
   }));
   const [budget, gain, ...others] = sliders;
+  const views = [...document.querySelectorAll("#views button")];
   let chosen = data.start;
 
   const firstSeen = new Map();
@@ -109,6 +110,8 @@
     if (!plot.data) return;
     const point = { x: [[data.x[chosen] ?? null]], y: [[data.y[chosen] ?? null]] };
     Plotly.restyle(plot, point, plot.data.length - 1);
+    const [left, right] = plot.layout.xaxis.range;
+    if (data.x[chosen] < left || data.x[chosen] > right) views.at(-1)?.click();
   }
 
   function show(stop) {
@@ -137,7 +140,7 @@
     const { input, places } = slider;
     input.min = Math.min(...places);
     input.max = Math.max(...places);
-    setTo(slider, places.indexOf(Number((slider.floor ? Math.min : Math.max)(...places))));
+    setTo(slider, places.indexOf((slider.floor ? Math.min : Math.max)(...places)));
     input.addEventListener("input", () => move(slider, input.valueAsNumber));
     input.addEventListener("keydown", (event) => {
       if (!WAYS[event.key]) return;
@@ -148,6 +151,13 @@
   jumpTo(data.start);
 
   plot.addEventListener("drawn", () => {
+    views.forEach((button, place) => {
+      button.addEventListener("click", () => {
+        for (const other of views) other.setAttribute("aria-pressed", other === button);
+        Plotly.relayout(plot, structuredClone(data.views[place][1]));
+      });
+    });
+    views[0]?.click();
     ring();
     plot.on("plotly_click", ({ points: [{ x, y }] }) => {
       const nearest = leastBy(stops, (stop) => Math.abs(data.x[stop] - x));

@@ -1,43 +1,20 @@
-"""The frontier's chart, and the data with which sliders walk along it."""
+"""The data with which sliders walk along the frontier."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
-from problems.exhibits import Cell, Chart
+from problems.exhibits import Cell
 from problems.measures import COMPLEMENTS, Column
 from problems.result import Frontier, Result, Variant
 from reports import decision, tables
 from reports.cells import bare_cell, cell, heading, in_sentence, is_number, plain
 from reports.changes import chosen_columns
 from reports.frontier import is_bought, plotted_columns
-from reports.html.figures import Json, plotly_figure
+from reports.html.figures import Json
 
 #: The sliders stop at as many points as keep their designs within this many rows in all.
 MOST_DESIGN_ROWS = 600_000
 MOST_STOPS = 10_000
-
-_MARKERS = {
-    "Other variants": {"symbol": "diamond", "color": "#d9822b", "size": 9},
-    "Rank 1": {"symbol": "star", "color": "#1a8a6a", "size": 18},
-    "Baseline": {"symbol": "square", "color": "#566372", "size": 11},
-}
-
-
-def frontier_figure(chart: Chart) -> Json:
-    """The chart, with a last trace that rings the point the sliders choose."""
-    figure = plotly_figure(chart, labelled=False)
-    curve, *others = figure["data"]
-    if len(curve["x"]) <= 150:
-        curve["mode"] = "lines+markers" if "line" in curve else "markers"
-        curve["marker"] = {"size": 6, "color": "#1f5c99"}
-    for trace in others:
-        trace["marker"] |= _MARKERS[trace["name"]]
-    ring = {"symbol": "circle-open", "size": 24, "color": "#1c2733", "line": {"width": 2}}
-    chosen = {"name": "Shown below", "x": [], "y": [], "mode": "markers", "marker": ring}
-    figure["data"].append(chosen | {"hoverinfo": "skip", "cliponaxis": False})
-    figure["layout"] |= {"height": 420, "showlegend": True}
-    return figure
 
 
 def slider_data(result: Result, frontier: Frontier) -> Json:
@@ -131,7 +108,7 @@ def _finite(stops: Sequence[Variant], column: Column) -> list[float | None]:
     return [value if is_number(value) else None for value in values]
 
 
-def _designs(result: Result, stops: Sequence[Variant]) -> dict[str, Any]:
+def _designs(result: Result, stops: Sequence[Variant]) -> Json:
     """Each distinct design row once; a stop lists those that come or go since the one before."""
     columns = chosen_columns(result)
     keys = [column.key for column in columns]
