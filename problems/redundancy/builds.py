@@ -60,8 +60,8 @@ class Builds:
 
     def has(self, flag: Bools) -> Bools:
         """Whether each build holds a component whose row is flagged."""
-        if not flag.any():
-            return np.zeros(len(self), dtype=bool)
+        if flag.all() or not flag.any():
+            return np.full(len(self), flag[0])
         return np.asarray(flag[self.parts].any(axis=1))
 
     @cached_property

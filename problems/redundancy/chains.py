@@ -5,8 +5,9 @@ standby share their states, and are solved together.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -56,24 +57,19 @@ def first_failure(builds: Builds, times: Floats) -> Floats:
     return hazard + np.outer(_shock_rate(builds), times)
 
 
-def first_failure_curves(builds: Builds, times: Floats) -> Floats:
-    """`first_failure`, much sooner where there is a closed form, for integrating over time.
+def closed_forms(builds: Builds) -> Iterator[tuple[Ints, Callable[[Floats], Floats]]]:
+    """Groups of builds for which `first_failure` has a closed form, each with that function.
 
-    The closed form gives up relative accuracy only at times far shorter than a repair.
+    It is far quicker, and gives up relative accuracy only at times far shorter than a repair.
     """
-    hazard = np.empty((len(builds), len(times)))
-    general = builds.is_mixed | (builds.is_repaired & (builds.switch_failure > 0))
-    ladders = np.flatnonzero(~general)
+    is_ladder = ~builds.is_mixed & ~(builds.is_repaired & (builds.switch_failure > 0))
+    ladders, shock = np.flatnonzero(is_ladder), _shock_rate(builds)
     for group in alike((builds.size - builds.need)[ladders]):
         rows = ladders[group]
         decay, weights = markov.ladder_modes(*_ladder(builds.take(rows)))
-        decay += _shock_rate(builds)[rows, None]
-        general[rows] = np.isnan(weights[:, 0])
-        apart = ~general[rows]
-        hazard[rows[apart]] = markov.modal_hazard(decay[apart], weights[apart], times)
-    if general.any():
-        hazard[general] = first_failure(builds.take(general), times)
-    return hazard
+        decay += shock[rows, None]
+        apart = ~np.isnan(weights[:, 0])
+        yield rows[apart], partial(markov.modal_hazard, decay[apart], weights[apart])
 
 
 def _shock_rate(builds: Builds) -> Floats:

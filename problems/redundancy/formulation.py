@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from problems.measures import Measures
 from problems.redundancy.builds import alike
+from problems.redundancy.coupled.quadrature import mean_lives
 from problems.redundancy.measures import FAMILIES
 from problems.redundancy.options import StageOptions
 from problems.redundancy.scope import gaps, is_modelled
@@ -91,14 +93,14 @@ def measures_of(
         if study.structure:
             measures: Iterator[Measures] = iter(system_of(study, chosen, known).measures(among))
         else:
-            measures = _series_measures(study, chosen, among, known)
+            measures = _series_measures(chosen, among, known)
         found |= zip(designs.tolist(), ({**blank, **m} for m in measures), strict=True)
     keys = [*options.plant.resources, *blank]
     return [{key: found[design][key] for key in keys} for design in range(len(choices))]
 
 
 def _series_measures(
-    study: RedundancyStudy, options: StageOptions, choices: Ints, families: Collection[str]
+    options: StageOptions, choices: Ints, families: Collection[str]
 ) -> Iterator[Measures]:
     resources = {name: options.use(name) for name in options.plant.resources}
     columns = Menu(options.starts, resources).totals(choices)
@@ -115,6 +117,14 @@ def _series_measures(
         loss = options.mission_loss[choices].sum(axis=1)
         columns |= {"reliability": np.exp(-loss), "unreliability": 0.0 - np.expm1(-loss)}
     if "mttf" in families:
-        columns["mttf"] = system_of(study, options, ["mttf"]).mttf(choices)
+        columns["mttf"] = mean_lives(partial(_series_hazard, options, choices))
     for values in zip(*(column.tolist() for column in columns.values()), strict=True):
         yield {k: None if math.isnan(v) else v for k, v in zip(columns, values, strict=True)}
+
+
+def _series_hazard(options: StageOptions, choices: Ints, times: Floats) -> Floats:
+    """Each design's -ln R(t). The stages in which all designs agree are added up once."""
+    hazard = options.hazard(times)
+    differs = (choices != choices[0]).any(axis=0)
+    shared = hazard[choices[0, ~differs]].sum(axis=0)
+    return np.array([shared + hazard[own].sum(axis=0) for own in choices[:, differs]])

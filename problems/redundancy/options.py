@@ -4,8 +4,8 @@ A probability is carried as its loss, -ln P(up), which adds along a series and k
 of both tails. NaN marks a figure that is undefined or not modelled for a build.
 """
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from problems.redundancy.scope import is_modelled
 from problems.redundancy.voting import loss_from, voting_frequency, voting_loss
 from solvers.arrays import Bools, Floats, Ints
 
-_ChainSolver = Callable[[Builds, Floats], Floats]
+#: Some builds, and their -ln R as a function of time.
+_Model = tuple[Ints, Callable[[Floats], Floats]]
 
 
 class StageOptions(Builds):
@@ -58,31 +59,31 @@ class StageOptions(Builds):
     @cached_property
     def mission_loss(self) -> Floats:
         """-ln(reliability) over the mission."""
-        times = np.array([self.plant.mission_time or 0.0])
-        return self._first_failure("unreliability", times, chains.first_failure)[:, 0]
+        models = list(_models(self, is_modelled(self, "unreliability")))
+        return self._first_failure(models, np.array([self.plant.mission_time or 0.0]))[:, 0]
 
     def hazard(self, times: Floats) -> Floats:
         """-ln R(t), by build and time. The times are finite."""
-        return self._first_failure("mttf", times, chains.first_failure_curves)
+        return self._first_failure(self._curves, times)
 
-    def _first_failure(self, family: str, times: Floats, solve_chains: _ChainSolver) -> Floats:
-        known = is_modelled(self, family)
-        is_hot = ~self.is_repaired & ~self.cold
-        ageing = self.has(self.plant.components.law > 0)
-        models: tuple[tuple[Bools, _ChainSolver], ...] = (
-            (is_hot, _hot_mission),
-            (~is_hot & ~ageing, solve_chains),
-            (~is_hot & ageing, _cold_ageing),
-        )
+    @cached_property
+    def _curves(self) -> list[_Model]:
+        left = is_modelled(self, "mttf")
+        chained = np.flatnonzero(left & _is_chain(self))
+        models = [(chained[rows], form) for rows, form in chains.closed_forms(self.take(chained))]
+        for rows, _ in models:
+            left[rows] = False
+        return [*models, *_models(self, left)]
+
+    def _first_failure(self, models: list[_Model], times: Floats) -> Floats:
         loss = np.full((len(self), len(times)), np.nan)
         for rows, model in models:
-            if (rows := rows & known).all():
-                loss = model(self, times)
-            elif rows.any():
-                loss[rows] = model(self.take(rows), times)
-        if (rows := known & ~self.is_repaired & (self.switch_failure > 0)).any():
-            loss[rows] = _behind_one_switch(self.take(rows), times, loss[rows])
-        loss *= self.copies[:, None]
+            loss[rows] = model(times)
+        if self.switch_failure.any():
+            one = ~self.is_repaired & (self.switch_failure > 0)
+            loss[one] = _behind_one_switch(self.take(one), times, loss[one])
+        if self.plant.copies.max() > 1:
+            loss *= self.copies[:, None]
         return loss
 
     @cached_property
@@ -92,6 +93,23 @@ class StageOptions(Builds):
         known = is_modelled(builds, "unavailability")
         figures[:, known] = chains.long_run(builds.take(known))
         return figures
+
+
+def _is_chain(builds: Builds) -> Bools:
+    return (builds.is_repaired | builds.cold) & ~builds.has(builds.plant.components.law > 0)
+
+
+def _models(builds: Builds, wanted: Bools) -> Iterator[_Model]:
+    """The models of first failure; an unrepaired stage's switch is taken to be perfect."""
+    is_hot, is_chain = ~builds.is_repaired & ~builds.cold, _is_chain(builds)
+    kinds = (
+        (is_hot, _hot_mission),
+        (is_chain, chains.first_failure),
+        (~is_hot & ~is_chain, _cold_ageing),
+    )
+    for applies, model in kinds:
+        if len(rows := np.flatnonzero(applies & wanted)):
+            yield rows, partial(model, builds if len(rows) == len(builds) else builds.take(rows))
 
 
 def _hot_mission(builds: Builds, times: Floats) -> Floats:
@@ -113,7 +131,7 @@ def _hot_loss(builds: Builds, unit_loss: Floats, place: Ints | None = None) -> F
     # Finite, so that a beta of 0 takes no share of a unit that is sure to fail.
     own = unit_loss.clip(max=1e300)[parts]
     shared = builds.common_cause[:, None] * own.min(axis=1)
-    alone = (own - shared[:, None]).reshape(parts.size, -1)
+    alone = (own - shared[:, None]).reshape(parts.size, unit_loss.shape[1])
     each = np.arange(parts.size).reshape(parts.shape)
     return shared + voting_loss(alone, each, builds.units, builds.need)
 

@@ -22,7 +22,7 @@ def build_text(builds: Builds, row: int) -> str:
     """A build, such as "2 × commodity + 1 × industrial (cold)"."""
     names = builds.plant.components.names
     held = sorted(zip(builds.parts[row].tolist(), builds.units[row].tolist(), strict=True))
-    text = " + ".join(f"{units} × {names[part]}" for part, units in held if units)
+    text = " + ".join(f"{units} × {_called('type', names[part])}" for part, units in held if units)
     return f"{text} (cold)" if builds.cold[row] else text
 
 
@@ -67,6 +67,11 @@ def noun(column: Column) -> str:
     )
 
 
+def _called(kind: str, name: str) -> str:
+    """A name that is only a number needs a noun to be read as a name."""
+    return f"{kind} {name}" if name.isdigit() else name
+
+
 def _figure(column: Column, measures: Measures) -> str:
     text = f"{noun(column)} {show_measure(measures, column)}"
     if column.key == "availability":
@@ -78,7 +83,7 @@ def _by_build(builds: Builds, texts: list[str]) -> list[tuple[str, list[str]]]:
     """The stages that share each build, the commonest build first."""
     stages = defaultdict(list)
     for name, text in zip(builds.plant.stage_names, texts, strict=True):
-        stages[text].append(name)
+        stages[text].append(_called("stage", name))
     return sorted(stages.items(), key=lambda group: -len(group[1]))
 
 
@@ -93,7 +98,10 @@ def _whole(builds: Builds, texts: list[str]) -> str:
 
 def _change(builds: Builds, changed: Ints) -> str:
     names = builds.plant.stage_names
-    told = [f"{names[builds.stage[row]]}: {build_text(builds, row)}" for row in changed[:3]]
+    told = [
+        f"{_called('stage', names[builds.stage[row]])}: {build_text(builds, row)}"
+        for row in changed[:3]
+    ]
     while True:
         rest = len(changed) - len(told)
         text = f"Rank 1 with {'; '.join(told)}" + (f" and {rest:,} more" if rest else "")
