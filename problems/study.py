@@ -61,6 +61,11 @@ class Study(Model):
         """How a measure is named and shown; one the kind does not know is a user's resource."""
         return next((c for c in cls.measures if c.key == measure), resource(measure))
 
+    @classmethod
+    def limit_parser(cls, measure: str) -> Callable[[object], float]:
+        """How a limit on a measure is read: as a share, a duration, a rate or a number."""
+        return _PARSERS.get(cls.column(measure).style, units.parse_number)
+
     @field_validator("at_least", "at_most", mode="before")
     @classmethod
     def _read_limits(cls, limits: Any) -> Any:
@@ -68,9 +73,8 @@ class Study(Model):
             raise ValueError(f"{quoted(limits)} is not a set of limits like {{cost: 14000}}.")
         read, errors = {}, []
         for name, value in limits.items():
-            parse = _PARSERS.get(cls.column(str(name)).style, units.parse_number)
             try:
-                read[name] = parse(value)
+                read[name] = cls.limit_parser(str(name))(value)
             except ValueError as error:
                 errors.append(
                     InitErrorDetails(

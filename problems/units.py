@@ -168,6 +168,19 @@ def unit_of(value: object) -> str | None:
     return None if number is None else unit
 
 
+def items_in(text: str) -> list[str]:
+    """The items of a list written in one cell, such as `none; 3 mo; 1 y`."""
+    return [item.strip() for item in re.split(r"[;|]|, ", text) if item.strip()]
+
+
+def scaled(value: object, factor: float) -> str | None:
+    """A figure times a factor, in its own unit and in decimal; None if it is not one figure."""
+    number, unit = _split(value)
+    if number is None or re.search(r"[0-9]", unit.replace("-1", "")):
+        return None
+    return f"{number * Decimal(repr(float(factor))):.15e} {unit}".rstrip()
+
+
 def complement(share: float) -> float:
     """One minus a share that someone wrote, in decimal: 0.99998 gives exactly 2e-05."""
     return float(1 - Decimal(repr(float(share))))

@@ -1,0 +1,182 @@
+"""From a grid to a kind's table: which column is which, and what its cells hold."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from optimiser.reading.conventions import Conventions
+from optimiser.reading.dates import read_times
+from optimiser.reading.draft import InputTable
+from optimiser.reading.figures import FigureReader, currencies, infer_decimal_mark
+from optimiser.reading.grid import Grid, Unreadable, is_blank
+from optimiser.reading.headers import Header, HeaderReader, bare, misspelling_of, unit_fault
+from optimiser.reading.shapes import TableModel, keys_of, measured, parts
+from problems.errors import Fault, StudyError, quoted
+from problems.fields import Measured, parse_name
+from problems.tables import Columns, Names, ResourceRow, Times
+
+_SCALED_UNIT = re.compile(r"(?i)thousand|million|000|^[km] ?([$€£]|usd|eur|gbp)|[$€£] ?[km]$")
+
+
+def read_columns(
+    grid: Grid, model: TableModel, headers: HeaderReader, conventions: Conventions
+) -> tuple[InputTable, list[str]]:
+    """The table, and warnings about it. Faults in the cells of rows are left to `check`."""
+    return _TableReader(grid, model, conventions).read([headers.read(h) for h in grid.headers])
+
+
+class _TableReader:
+    def __init__(self, grid: Grid, model: TableModel, conventions: Conventions) -> None:
+        self.grid, self.model, self.conventions = grid, model, conventions
+        self.fields = keys_of(model)
+        self.is_long = issubclass(model, Columns)
+        self.keeps_others = issubclass(model, ResourceRow) or (
+            issubclass(model, Columns) and model.takes_other_columns
+        )
+        self.faults: list[Fault] = []
+        self.warnings = list(grid.warnings)
+
+    def read(self, headers: list[Header]) -> tuple[InputTable, list[str]]:
+        columns = self.named_columns(headers)
+        self.check_headers(list(columns))
+        if self.faults:
+            raise StudyError(*self.faults)
+        figures = {h: cells for h, cells in columns.items() if self.figure(h)}
+        self.mark = self.conventions.decimal or infer_decimal_mark(
+            (cells for h, cells in figures.items() if h.key or _is_numeric(cells)),
+            self.grid.point_is_usual,
+        )
+        self.check_currencies(figures)
+        cells = {h.key: self.column(h, cells) for h, cells in columns.items() if h.key}
+        others = {self.name(h): self.column(h, cells) for h, cells in columns.items() if not h.key}
+        if self.faults:
+            raise StudyError(*self.faults)
+        texts = {self.name(header): header.text for header in columns}
+        return InputTable(self.grid.origin, cells, others, texts), self.warnings
+
+    def name(self, header: Header) -> str:
+        return header.key or (header.text if self.is_long else header.name)
+
+    def figure(self, header: Header) -> Measured | None:
+        if header.key is None:
+            return Measured() if self.keeps_others else None
+        field = self.fields[header.key]
+        return Measured("duration") if Times in parts(field.annotation) else measured(field)
+
+    def named_columns(self, headers: list[Header]) -> dict[Header, Any]:
+        columns: dict[Header, Any] = {}
+        seen: dict[str, Header] = {}
+        for number, (header, cells) in enumerate(zip(headers, self.grid.columns, strict=True), 1):
+            name = self.name(header)
+            if not name:
+                if not all(map(is_blank, cells)):
+                    place = f"{self.grid.origin.source}, column {number}"
+                    self.warnings.append(f"{place}: it has no header and is not used.")
+            elif name in seen and (header.key or self.keeps_others):
+                self.fault(header, f"{quoted(seen[name].text)} is this column already; keep one.")
+            else:
+                seen[name], columns[header] = header, cells
+        return columns
+
+    def check_headers(self, headers: list[Header]) -> None:
+        absent = set(self.fields) - {header.key for header in headers}
+        for header in headers:
+            figure = self.figure(header)
+            if header.key and figure and (message := unit_fault(header.unit, figure)):
+                self.fault(header, message)
+            if figure and figure.dimension == "number" and _SCALED_UNIT.search(header.unit):
+                self.warnings.append(
+                    f"{self.grid.origin.place(None, header.text)}: figures are taken as written, "
+                    f"so limits and other amounts must be in {quoted(header.unit)} too."
+                )
+            if not header.key and (meant := misspelling_of(header.name, sorted(absent))):
+                absent.remove(meant)
+                self.fault(header, f"no such column is known. Did you mean {quoted(meant)}?")
+        for key, field in self.fields.items():
+            if key in absent and field.is_required() and self.grid.headers:
+                found = ", ".join(quoted(header.text) for header in headers[:12])
+                self.fault(None, f"the column {quoted(key)} is missing. The columns are {found}.")
+        if self.is_long and not len(self.grid.origin.rows):
+            self.fault(None, "the table has no rows.")
+
+    def check_currencies(self, figures: dict[Header, Any]) -> None:
+        if self.is_long:
+            return
+        signs = set()
+        for header, cells in figures.items():
+            signs |= currencies(cells) if header.key else set()
+            if len(signs) > 1:
+                self.fault(header, f"the table mixes {' and '.join(sorted(signs))}; use one.")
+                return
+
+    def column(self, header: Header, cells: Sequence[Any]) -> Any:
+        figure = self.figure(header)
+        if figure is None:
+            if self.is_long and header.key:
+                return self.names(header, cells)
+            return [None if is_blank(cell) else cell for cell in _listed(cells)]
+        reader = FigureReader(figure, header.unit, self.mark, self.grid.point_is_usual)
+        if not self.is_long:
+            self.check_percentages(header, figure, cells)
+            return [reader.cell(cell) for cell in _listed(cells)]
+        values: Any
+        if header.key and figure.dimension == "duration":
+            values, faults = read_times(cells, reader, self.conventions.date_order)
+        else:
+            values, faults = reader.column(cells)
+        if faults and not header.key and np.isnan(values).all() and not _is_numeric(cells):
+            return None
+        for row, message in faults.items():
+            self.fault(header, message, row)
+        return values
+
+    def check_percentages(self, header: Header, figure: Measured, cells: Sequence[Any]) -> None:
+        """A workbook stores a cell shown as 95 % as 0.95, whatever the header says."""
+        if self.grid.from_workbook and figure.dimension == "share" and header.unit == "%":
+            stored = [cell for cell in cells if isinstance(cell, int | float)]
+            if stored and 0 < max(stored) <= 1:
+                self.fault(
+                    header,
+                    f"{max(stored):g} is ambiguous: it may be {max(stored):g} % or, in a cell "
+                    f"formatted as a percentage, {100 * max(stored):g} %. Take the % out of the "
+                    "header and give shares from 0 to 1 or cells formatted as percentages.",
+                )
+
+    def names(self, header: Header, cells: Sequence[Any]) -> Names:
+        texts = [cell if isinstance(cell, str) else _name_or_blank(cell) for cell in _listed(cells)]
+        names = {text: _name_or_blank(text) for text in dict.fromkeys(texts)}
+        codes = {name: code for code, name in enumerate(dict.fromkeys(names.values()))}
+        if "" in codes:
+            row = next(row for row, text in enumerate(texts) if not names[text])
+            cell = _listed(cells)[row]
+            why = cell.message if isinstance(cell, Unreadable) else "the name is missing."
+            self.fault(header, why, row)
+        code_of = {text: codes[name] for text, name in names.items()}
+        return Names(tuple(codes), np.fromiter(map(code_of.get, texts), np.int64, len(texts)))
+
+    def fault(self, header: Header | None, message: str, row: int | None = None) -> None:
+        place = self.grid.origin.place(row, header.text if header else None)
+        self.faults.append(Fault((), message, place))
+
+
+def _listed(cells: Sequence[Any]) -> Sequence[Any]:
+    if not isinstance(cells, np.ndarray):
+        return cells
+    values = cells.astype("datetime64[us]") if cells.dtype.kind == "M" else cells
+    return [None if cell != cell else cell for cell in values.tolist()]
+
+
+def _name_or_blank(cell: object) -> str:
+    try:
+        return parse_name(cell) if cell == cell else ""
+    except ValueError:
+        return ""
+
+
+def _is_numeric(cells: Sequence[Any]) -> bool:
+    """Whether an unknown column holds figures, and not remarks or part numbers."""
+    filled = [cell for cell in cells[:100] if not is_blank(cell)]
+    plain = [c for c in filled if not isinstance(c, str) or re.fullmatch(r"[0-9e]+", bare(c))]
+    return 2 * len(plain) > len(filled)

@@ -1,0 +1,130 @@
+"""A table as it was found: headers and cells, whatever the source."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any
+
+from optimiser.reading.text import refusal
+from problems.errors import quoted
+
+MOST_CELLS = 30_000_000
+#: The header is looked for among this many rows that are not empty.
+HEAD_ROWS = 50
+
+#: Says whether a cell is the header of a known column.
+IsHeader = Callable[[object], bool]
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that has no value. It is a fault only if its column is used."""
+
+    message: str
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table's rows came from: the number a user sees on each, and its line in a study."""
+
+    source: str
+    rows: Sequence[object]
+    lines: Sequence[int | None] = ()
+
+    def place(self, row: int | None = None, header: str | None = None) -> str:
+        """A place for a message, such as: modules.csv, row 7, column "mtbf"."""
+        place = self.source
+        if row is not None and 0 <= row < len(self.rows):
+            place += f", row {self.rows[row]}"
+            if self.lines and self.lines[row]:
+                place += f" (line {self.lines[row]})"
+        return place if header is None else f"{place}, column {quoted(header)}"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns of cells. `point_is_usual` where 1.250 would hardly mean a thousand and more."""
+
+    origin: Origin
+    headers: Sequence[str]
+    columns: Sequence[Any]
+    point_is_usual: bool = True
+    from_workbook: bool = False
+    warnings: Sequence[str] = field(default=())
+
+
+def is_blank(cell: object) -> bool:
+    """Whether a cell is empty."""
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def find_header(rows: Sequence[Sequence[object]], is_header: IsHeader) -> tuple[int, int]:
+    """The first of the rows that name the most known columns, and how many it names."""
+    counts = [sum(map(is_header, row[:1000])) for row in rows[:HEAD_ROWS]]
+    return (counts.index(max(counts)), max(counts)) if counts else (0, 0)
+
+
+def split_at_header(
+    source: str, rows: Sequence[Sequence[Any]], numbers: Sequence[int], is_header: IsHeader
+) -> tuple[Origin, list[str], list[Any]]:
+    """The origin, headers and columns of rows that are not empty. Titles above are passed over."""
+    if not rows:
+        raise refusal(source, "the table is empty.")
+    header, _ = find_header(rows, is_header)
+    check_size(source, len(rows), max(map(len, rows[header:])))
+    columns = list(zip_longest(*rows[header:], fillvalue=""))
+    headers = [header_text(column[0]) for column in columns]
+    return Origin(source, numbers[header + 1 :]), headers, [column[1:] for column in columns]
+
+
+def check_size(source: str, height: int, width: int) -> None:
+    """Refuse a table that would not fit in memory."""
+    if height * width > MOST_CELLS:
+        raise refusal(
+            source,
+            f"{height:,} rows of {width:,} cells are over the limit of {MOST_CELLS:,} cells.",
+        )
+
+
+def header_text(cell: object) -> str:
+    """A header on one line."""
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return " ".join(str(cell).split())
+
+
+def from_records(source: str, records: Sequence[Any], lines: Sequence[int | None]) -> Grid:
+    """A table written in place, as a list of rows."""
+    origin = Origin(source, range(1, len(records) + 1), lines)
+    for row, record in enumerate(records):
+        if not isinstance(record, Mapping):
+            raise refusal(origin.place(row), f"{quoted(record)} is not a row like {{name: value}}.")
+    keys = list({key: None for record in records for key in record})
+    check_size(source, len(records), len(keys))
+    columns = [[_known(record.get(key)) for record in records] for key in keys]
+    return Grid(origin, [header_text(key) for key in keys], columns)
+
+
+def from_frame(source: str, frame: Any) -> Grid:
+    """A DataFrame, whose rows are known by their index. A named index is a column too."""
+    rows = frame.index
+    if any(name is not None and name not in frame.columns for name in rows.names):
+        frame, rows = frame.reset_index(), range(len(frame))
+    filled = frame.notna().any(axis=1).to_numpy()
+    if not filled.all():
+        frame, rows = frame[filled], [row for row, keep in zip(rows, filled, strict=True) if keep]
+    columns = [_frame_column(column) for _, column in frame.items()]
+    return Grid(Origin(source, rows), [header_text(name) for name in frame.columns], columns)
+
+
+def _frame_column(column: Any) -> Any:
+    values = column.to_numpy(copy=True)
+    if values.dtype.kind in "iuM" or values.dtype == float:
+        return values
+    if values.dtype.kind == "f":  # a single-precision 0.99 is meant as 0.99
+        return values.astype(str).astype(float)
+    return column.astype(object).where(column.notna(), None).tolist()
+
+
+def _known(cell: Any) -> Any:
+    return None if isinstance(cell, float) and cell != cell else cell

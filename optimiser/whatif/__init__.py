@@ -1,0 +1,1 @@
+"""Many cases of one study: scenarios, sweeps, uncertainty and sensitivity."""

@@ -1,0 +1,138 @@
+"""What a dotted path such as `modules.PSU.price` points at in a draft."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator
+from pydantic.fields import FieldInfo
+
+from optimiser.reading.draft import Draft, InputTable
+from optimiser.reading.headers import bare
+from optimiser.reading.shapes import keys_of, model_in, parts, tables_of
+from problems import units
+from problems.errors import quoted, suggestion
+from problems.fields import parse_name
+from problems.kinds import kind_named
+from problems.tables import Names, ResourceRow
+
+Parser = Callable[[object], float]
+
+_FIGURE_PARSERS: tuple[Parser, ...] = (
+    *(units.parse_duration, units.parse_rate, units.parse_share),
+    *(units.parse_ratio, units.parse_count, units.parse_number),
+)
+
+
+class PathError(ValueError):
+    """A path that matches nothing, or a change that cannot be made to what it matches."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A key of the study, perhaps nested. `parse` reads its figure; None if it holds none."""
+
+    keys: tuple[str, ...]
+    parse: Parser | None
+    default: Any = None
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some rows of one column of a table."""
+
+    table: str
+    rows: tuple[int, ...]
+    column: str
+    parse: Parser | None
+    default: Any = None
+
+
+def resolve(draft: Draft, path: str) -> Setting | Cells:
+    """The setting or cells at a path."""
+    study = kind_named(draft.kind).study
+    key, _, rest = path.partition(".")
+    if key in tables_of(study) and rest:
+        return _cells(draft, key, rest)
+    if key == "kind":
+        raise PathError("the kind of a study cannot be changed.")
+    if key in ("at_least", "at_most") and rest:
+        known = [column.key for column in study.measures]
+        known += [name for table in draft.tables.values() for name in table.others]
+        if bare(rest) not in map(bare, [*known, *draft.settings.get(key, ())]):
+            raise PathError(f"{quoted(rest)} is not a measure.{suggestion(rest, known)}")
+        return Setting((key, rest), study.limit_parser(rest))
+    return _setting(study, draft.settings, tuple(path.split(".")))
+
+
+def parser_of(field: FieldInfo) -> Parser | None:
+    """The parser of the figures that a field holds."""
+    found = (*parts(field.annotation), *field.metadata)
+    used = [part.func for part in found if isinstance(part, BeforeValidator)]
+    return next((parse for parse in _FIGURE_PARSERS if parse in used), None)
+
+
+def _setting(study: type[BaseModel], settings: Any, keys: tuple[str, ...]) -> Setting:
+    model: type[BaseModel] | None = study
+    field, is_free = FieldInfo(), False
+    for key in keys:
+        if is_free and isinstance(settings, Mapping) and key in settings:
+            is_free = False  # a name of the user's own, such as a cable type
+        elif model is not None and key in keys_of(model):
+            field = keys_of(model)[key]
+            model = model_in(field)
+            is_free = any(getattr(p, "__origin__", None) is dict for p in parts(field.annotation))
+        else:
+            known = keys_of(model) if model else settings if isinstance(settings, Mapping) else ()
+            raise PathError(f"the study has no key {quoted(key)}.{suggestion(key, known)}")
+        settings = settings.get(key) if isinstance(settings, Mapping) else None
+    return Setting(keys, parser_of(field), _default(field))
+
+
+def _cells(draft: Draft, key: str, rest: str) -> Cells:
+    if key not in draft.tables:
+        raise PathError(f"the study has no table {quoted(key)}.")
+    table, model = draft.tables[key], tables_of(kind_named(draft.kind).study)[key]
+    selector, _, name = rest.rpartition(".")
+    if not selector:
+        raise PathError(f"name a row or * as well, like {quoted(f'{key}.*.{name}')}.")
+    fields = keys_of(model)
+    keeps_others = issubclass(model, ResourceRow) or getattr(model, "takes_other_columns", False)
+    others = [name for name, cells in table.others.items() if keeps_others and cells is not None]
+    column = {bare(column): column for column in (*others, *fields)}.get(bare(name))
+    if column is None:
+        hint = suggestion(name, [*fields, *others])
+        raise PathError(f"the table {quoted(key)} has no column {quoted(name)}.{hint}")
+    rows = _rows(table, model.named_by, selector.strip())
+    if column not in fields:
+        return Cells(key, rows, column, units.parse_number)
+    is_array = isinstance(table.cells.get(column), np.ndarray)
+    parse = units.parse_number if is_array else parser_of(fields[column])
+    return Cells(key, rows, column, parse, _default(fields[column]))
+
+
+def _rows(table: InputTable, named_by: tuple[str, ...], selector: str) -> tuple[int, ...]:
+    """Rows by their first name, else by all their names joined with dots, else by a later name."""
+    if selector in ("*", "*.*") and len(table.origin.rows):
+        return tuple(range(len(table.origin.rows)))
+    columns = [_names(table.cells[key]) for key in named_by if key in table.cells]
+    spellings = columns[:1]
+    if len(columns) > 1:
+        pairs = list(zip(columns[0], columns[1], strict=True))
+        spellings += [[form.format(*pair) for pair in pairs] for form in ("{}.{}", "{}.*", "*.{1}")]
+    for names in (*spellings, *columns[1:]):
+        if rows := tuple(row for row, name in enumerate(names) if name == selector):
+            return rows
+    known = dict.fromkeys(name for names in columns for name in names)
+    raise PathError(f"no row is named {quoted(selector)}.{suggestion(selector, known)}")
+
+
+def _names(column: Any) -> list[str]:
+    if isinstance(column, Names):
+        return [column.names[code] for code in column.codes.tolist()]
+    return [parse_name(cell) if isinstance(cell, str | float) else str(cell) for cell in column]
+
+
+def _default(field: FieldInfo) -> Any:
+    return field.default if isinstance(field.default, int | float) else None
