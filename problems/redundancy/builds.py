@@ -60,7 +60,7 @@ class Builds:
 
     def has(self, flag: Bools) -> Bools:
         """Whether each build holds a component whose row is flagged."""
-        if flag.all() or not flag.any():
+        if np.count_nonzero(flag) in (0, len(flag)):
             return np.full(len(self), flag[0])
         return np.asarray(flag[self.parts].any(axis=1))
 

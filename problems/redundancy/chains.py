@@ -57,19 +57,24 @@ def first_failure(builds: Builds, times: Floats) -> Floats:
     return hazard + np.outer(_shock_rate(builds), times)
 
 
-def closed_forms(builds: Builds) -> Iterator[tuple[Ints, Callable[[Floats], Floats]]]:
+def closed_forms(
+    builds: Builds, exact_at: float | None
+) -> Iterator[tuple[Ints, Callable[[Floats], Floats]]]:
     """Groups of builds for which `first_failure` has a closed form, each with that function.
 
     It is far quicker, and gives up relative accuracy only at times far shorter than a repair.
+    Builds for which it would do so at the time `exact_at` are left out.
     """
     is_ladder = ~builds.is_mixed & ~(builds.is_repaired & (builds.switch_failure > 0))
     ladders, shock = np.flatnonzero(is_ladder), _shock_rate(builds)
     for group in alike((builds.size - builds.need)[ladders]):
         rows = ladders[group]
         decay, weights = markov.ladder_modes(*_ladder(builds.take(rows)))
+        kept = ~np.isnan(weights[:, 0])
+        if exact_at is not None:
+            kept &= markov.modes_hold_at(decay, weights, exact_at)
         decay += shock[rows, None]
-        apart = ~np.isnan(weights[:, 0])
-        yield rows[apart], partial(markov.modal_hazard, decay[apart], weights[apart])
+        yield rows[kept], partial(markov.modal_hazard, decay[kept], weights[kept])
 
 
 def _shock_rate(builds: Builds) -> Floats:

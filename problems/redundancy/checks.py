@@ -150,7 +150,7 @@ def _caps(study: "RedundancyStudy") -> Iterator[Fault]:
 
 def _unbuildable(study: "RedundancyStudy", is_empty: Bools) -> Iterator[Fault]:
     plant = study.plant
-    for stage in np.flatnonzero(is_empty):
+    for stage in np.flatnonzero(is_empty).tolist():
         at = _setting(study, np.arange(len(is_empty)) == stage, "need", "max_units")
         name = quoted(plant.stage_names[stage])
         yield Fault(at, f"stage {name} cannot be built: no component suits {_range(plant, stage)}.")
@@ -173,7 +173,9 @@ def _structure(study: "RedundancyStudy") -> Iterator[Fault]:
         return
     named = filter(None, (study.goal.objective, *study.named_measures))
     asked = {name: _named_at(study, name) for name in named}
-    yield from study.structure.repair_faults(plant.stage_names, plant.repaired_stages, asked)
+    yield from study.structure.repair_faults(
+        plant.stage_names, plant.names_of(plant.is_repaired), asked
+    )
 
 
 def _unmodelled(study: "RedundancyStudy") -> Iterator[Fault]:
@@ -189,11 +191,12 @@ def _unmodelled(study: "RedundancyStudy") -> Iterator[Fault]:
     for family in study.named_families:
         for gap in gaps(options, family):
             stages = np.bincount(options.stage, gap.rows, len(study.plant.stage_names)) > 0
-            at = _setting(study, stages, gap.key)
             if gap.key == "mttr":
                 parts = options.parts[gap.rows][0]
                 row = parts[study.plant.components.repair_rate[parts].argmax()]
-                at = ("components", int(row), "mttr")
+                at: Location = ("components", int(row), "mttr")
+            else:
+                at = _setting(study, stages, gap.key)
             measure, where = FAMILIES[family][0].key, _stages(study.plant, stages)
             yield Fault(at, f"{measure} is not modelled for {gap.combination} ({where}).")
 
@@ -211,7 +214,7 @@ def _range(plant: Plant, stage: int) -> str:
 
 
 def _stages(plant: Plant, stages: Bools) -> str:
-    names = [quoted(plant.stage_names[stage]) for stage in np.flatnonzero(stages)]
+    names = list(map(quoted, plant.names_of(stages)))
     return f"stage{'s' * (len(names) > 1)} {listing(names)}"
 
 

@@ -46,7 +46,8 @@ def sum_of(earlier: Sum | None, life: Lifetime) -> Sum:
     ends = np.maximum(earlier.quantiles + sum_of(None, life).quantiles, _EARLIEST)
     ends = np.unique(np.log(ends))
     x, y = np.empty((2, 0))
-    new, guess = np.concatenate([ends, (ends[1:] + ends[:-1]) / 2]), np.inf
+    new = np.concatenate([ends, (ends[1:] + ends[:-1]) / 2])
+    guess = np.full(len(new), np.inf)
     for _ in range(_MOST_REFINEMENTS):
         found = _log_hazard_of_sum(earlier, life, np.exp(new))
         rough = new[~(np.abs(found - guess) * np.exp(found.clip(0, 5)) <= _TOLERANCE)]
@@ -70,7 +71,7 @@ def _quantiles(life: Lifetime) -> Floats:
         middle = (low + high) / 2
         is_late = life.cumulative_hazard(np.exp(middle)) > np.exp(_LEVELS)
         low, high = np.where(is_late, low, middle), np.where(is_late, middle, high)
-    return np.exp(high)
+    return np.asarray(np.exp(high))
 
 
 def _log_hazard_of_sum(earlier: Sum, life: Lifetime, times: Floats) -> Floats:

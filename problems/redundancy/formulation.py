@@ -1,7 +1,6 @@
 """A study's options in the forms that the searches take, and the measures of chosen designs."""
 
-import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -38,7 +37,9 @@ def _holds(study: RedundancyStudy, family: str) -> bool:
     if study.structure is None or family == "unavailability":
         return True
     plant = study.plant
-    return not study.structure.repaired_on_detours(plant.stage_names, plant.repaired_stages)
+    return not study.structure.repaired_on_detours(
+        plant.stage_names, plant.names_of(plant.is_repaired)
+    )
 
 
 def menu_of(study: RedundancyStudy, options: StageOptions) -> Menu:
@@ -76,6 +77,8 @@ def only_chosen(options: StageOptions, choices: Ints) -> tuple[StageOptions, Int
     """The options that some design uses, and the designs as choices among those."""
     is_used = np.zeros(len(options), dtype=bool)
     is_used[choices] = True
+    if is_used.all():
+        return options, choices
     return options.take(is_used), (np.cumsum(is_used) - 1)[choices]
 
 
@@ -83,25 +86,28 @@ def measures_of(
     study: RedundancyStudy, options: StageOptions, choices: Ints, families: Collection[str]
 ) -> list[Measures]:
     """Each design's resources and its measures of these families; None where not modelled."""
-    families = [family for family in FAMILIES if family in families]
-    modelled = {family: is_modelled(options, family)[choices].all(axis=1) for family in families}
-    blank = dict.fromkeys(column.key for family in families for column in FAMILIES[family])
-    found: dict[int, Measures] = {}
+    modelled = {
+        family: np.asarray(is_modelled(options, family)[choices].all(axis=1)) for family in families
+    }
+    keys = [*options.plant.resources, *(c.key for family in families for c in FAMILIES[family])]
+    table = np.full((len(keys), len(choices)), np.nan)
     for designs in alike(np.zeros(len(choices), dtype=bool), *modelled.values()):
         known = [family for family in families if modelled[family][designs[0]]]
         chosen, among = only_chosen(options, choices[designs])
         if study.structure:
-            measures: Iterator[Measures] = iter(system_of(study, chosen, known).measures(among))
+            found = system_of(study, chosen, known).measures(among)
+            table[:, designs] = [[measures.get(key, np.nan) for measures in found] for key in keys]
         else:
-            measures = _series_measures(chosen, among, known)
-        found |= zip(designs.tolist(), ({**blank, **m} for m in measures), strict=True)
-    keys = [*options.plant.resources, *blank]
-    return [{key: found[design][key] for key in keys} for design in range(len(choices))]
+            for key, values in _series_measures(chosen, among, known).items():
+                table[keys.index(key), designs] = values
+    cells = table.T.astype(object)
+    cells[np.isnan(table.T)] = None
+    return [dict(zip(keys, row, strict=True)) for row in cells.tolist()]
 
 
 def _series_measures(
     options: StageOptions, choices: Ints, families: Collection[str]
-) -> Iterator[Measures]:
+) -> dict[str, Floats]:
     resources = {name: options.use(name) for name in options.plant.resources}
     columns = Menu(options.starts, resources).totals(choices)
     if "unavailability" in families:
@@ -118,8 +124,7 @@ def _series_measures(
         columns |= {"reliability": np.exp(-loss), "unreliability": 0.0 - np.expm1(-loss)}
     if "mttf" in families:
         columns["mttf"] = mean_lives(partial(_series_hazard, options, choices))
-    for values in zip(*(column.tolist() for column in columns.values()), strict=True):
-        yield {k: None if math.isnan(v) else v for k, v in zip(columns, values, strict=True)}
+    return columns
 
 
 def _series_hazard(options: StageOptions, choices: Ints, times: Floats) -> Floats:

@@ -17,7 +17,7 @@ MOST_OPTIONS_PER_STAGE = 500_000
 MOST_OPTIONS = 5_000_000
 
 #: Up to this many, listing a stage's options in full is quicker than fitting them to the limits.
-_FEW_OPTIONS = 1_000
+_FEW_OPTIONS, _FEW_UNITS = 1_000, 24
 _ROUNDING = 1e-9
 
 
@@ -116,7 +116,7 @@ def _room(plant: Plant, ceilings: Mapping[str, float]) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=512)
 def _few_compositions(rules: _Rules) -> _Compositions | None:
-    if rules.cap > MOST_UNITS:
+    if min(rules.cap, sum(rules.most)) > _FEW_UNITS:
         return None
     return _compositions(rules, np.zeros((len(rules.most), 0)), np.zeros(0), _FEW_OPTIONS)
 
@@ -155,7 +155,8 @@ def _compositions(rules: _Rules, use: Floats, room: Floats, limit: int) -> _Comp
 
 def _mixtures(rules: _Rules, use: Floats, room: Floats, limit: int) -> _Compositions | None:
     """Add one component after another to every partial composition that has room for it."""
-    width = min(len(rules.most), rules.cap)
+    # A composition of w components comes with all 2^w of its subsets.
+    width = min(len(rules.most), rules.cap, limit.bit_length())
     slots, units = np.zeros((2, 1, width), dtype=np.int32)
     size, filled = np.zeros((2, 1), dtype=np.int64)
     left = room[None]

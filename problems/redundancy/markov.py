@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from problems.redundancy.voting import loss_from
-from solvers.arrays import Floats
+from solvers.arrays import Bools, Floats
 
 #: Terms of the exponential series beyond those needed to reach the farthest state.
 _SERIES_TERMS = 18
@@ -73,7 +73,8 @@ def _short_times(jump: Floats, fractions: Floats) -> tuple[Floats, Floats]:
         term = term @ jump / len(from_start)
         step += term
         from_start.append(term[:, 0].copy())
-        spare -= reached == (reached := np.count_nonzero(step))
+        before, reached = reached, int(np.count_nonzero(step))
+        spare -= reached == before
     weights = np.exp(-fractions)[:, None] * fractions[:, None] ** np.arange(len(from_start))
     return step / math.e, weights @ np.stack(from_start, axis=1)
 
@@ -89,7 +90,7 @@ def ladder_modes(forward: Floats, back: Floats) -> tuple[Floats, Floats]:
     symmetric = np.zeros((len(forward), count, count))
     symmetric[:, range(count), range(count)] = forward + back
     symmetric[:, range(1, count), range(count - 1)] = np.sqrt(forward[:, :-1] * back[:, 1:])
-    decay = np.linalg.eigvalsh(symmetric)
+    decay = np.linalg.eigvalsh(symmetric).astype(float)
     with np.errstate(all="ignore"):
         # The slowest rate is lost in rounding, but the product of all is that of `forward`.
         decay[:, 0] = forward[:, 0] * (forward[:, 1:] / decay[:, 1:]).prod(axis=1)
@@ -98,6 +99,14 @@ def ladder_modes(forward: Floats, back: Floats) -> tuple[Floats, Floats]:
         weights = factors.prod(axis=2)
     weights[~(np.abs(weights).sum(axis=1) < _WORST_CANCELLATION)] = np.nan
     return decay, weights
+
+
+def modes_hold_at(decay: Floats, weights: Floats, time: float) -> Bools:
+    """Whether `modal_hazard` keeps its relative accuracy at this time."""
+    terms = decay[:, 0] * time + np.abs(weights[:, 1:]).sum(axis=1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        hazard = modal_hazard(decay, weights, np.array([time]))[:, 0]
+    return np.asarray(terms <= _WORST_CANCELLATION * hazard)
 
 
 def modal_hazard(decay: Floats, weights: Floats, times: Floats) -> Floats:

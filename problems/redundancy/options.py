@@ -13,7 +13,7 @@ from problems.redundancy import chains
 from problems.redundancy.builds import Builds
 from problems.redundancy.scope import is_modelled
 from problems.redundancy.voting import loss_from, voting_frequency, voting_loss
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Floats, Ints
 
 #: Some builds, and their -ln R as a function of time.
 _Model = tuple[Ints, Callable[[Floats], Floats]]
@@ -59,8 +59,9 @@ class StageOptions(Builds):
     @cached_property
     def mission_loss(self) -> Floats:
         """-ln(reliability) over the mission."""
-        models = list(_models(self, is_modelled(self, "unreliability")))
-        return self._first_failure(models, np.array([self.plant.mission_time or 0.0]))[:, 0]
+        time = self.plant.mission_time or 0.0
+        models = list(_models(self, "unreliability", exact_at=time))
+        return self._first_failure(models, np.array([time]))[:, 0]
 
     def hazard(self, times: Floats) -> Floats:
         """-ln R(t), by build and time. The times are finite."""
@@ -68,12 +69,7 @@ class StageOptions(Builds):
 
     @cached_property
     def _curves(self) -> list[_Model]:
-        left = is_modelled(self, "mttf")
-        chained = np.flatnonzero(left & _is_chain(self))
-        models = [(chained[rows], form) for rows, form in chains.closed_forms(self.take(chained))]
-        for rows, _ in models:
-            left[rows] = False
-        return [*models, *_models(self, left)]
+        return list(_models(self, "mttf", exact_at=None))
 
     def _first_failure(self, models: list[_Model], times: Floats) -> Floats:
         loss = np.full((len(self), len(times)), np.nan)
@@ -95,13 +91,15 @@ class StageOptions(Builds):
         return figures
 
 
-def _is_chain(builds: Builds) -> Bools:
-    return (builds.is_repaired | builds.cold) & ~builds.has(builds.plant.components.law > 0)
-
-
-def _models(builds: Builds, wanted: Bools) -> Iterator[_Model]:
+def _models(builds: Builds, family: str, exact_at: float | None) -> Iterator[_Model]:
     """The models of first failure; an unrepaired stage's switch is taken to be perfect."""
-    is_hot, is_chain = ~builds.is_repaired & ~builds.cold, _is_chain(builds)
+    wanted = is_modelled(builds, family)
+    is_hot = ~builds.is_repaired & ~builds.cold
+    is_chain = ~is_hot & ~builds.has(builds.plant.components.law > 0)
+    if len(chained := np.flatnonzero(wanted & is_chain)):
+        for rows, form in chains.closed_forms(builds.take(chained), exact_at):
+            wanted[chained[rows]] = False
+            yield chained[rows], form
     kinds = (
         (is_hot, _hot_mission),
         (is_chain, chains.first_failure),
@@ -133,7 +131,7 @@ def _hot_loss(builds: Builds, unit_loss: Floats, place: Ints | None = None) -> F
     shared = builds.common_cause[:, None] * own.min(axis=1)
     alone = (own - shared[:, None]).reshape(parts.size, unit_loss.shape[1])
     each = np.arange(parts.size).reshape(parts.shape)
-    return shared + voting_loss(alone, each, builds.units, builds.need)
+    return np.asarray(shared + voting_loss(alone, each, builds.units, builds.need))
 
 
 def _cold_ageing(builds: Builds, times: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -105,10 +106,9 @@ class Plant:
         """Whether each stage has a component with an `mttr`."""
         return np.bincount(self.components.stage, self.components.repair_rate) > 0
 
-    @cached_property
-    def repaired_stages(self) -> list[str]:
-        """The names of those stages."""
-        return [self.stage_names[stage] for stage in np.flatnonzero(self.is_repaired)]
+    def names_of(self, stages: Bools) -> list[str]:
+        """The names of the stages that are flagged."""
+        return list(compress(self.stage_names, stages.tolist()))
 
     @cached_property
     def lacking(self) -> Mapping[str, Bools]:

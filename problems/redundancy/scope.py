@@ -26,7 +26,7 @@ def gaps(builds: Builds, family: str) -> list[Gap]:
     components = builds.plant.components
     fixed, ageing = builds.has(np.isnan(components.rate)), builds.has(components.law > 0)
     is_long_run = family not in ("unreliability", "mttf")
-    found = []
+    found: list[Gap] = []
     if fixed.any() or ageing.any():
         found += (_long_run_gaps if is_long_run else _first_failure_gaps)(builds, fixed, ageing)
     if 2.0 ** min(builds.size.max(initial=0), 100) > MOST_STATES:
@@ -61,6 +61,8 @@ def _long_run_gaps(builds: Builds, fixed: Bools, ageing: Bools) -> Iterator[Gap]
 
 def _first_failure_gaps(builds: Builds, fixed: Bools, ageing: Bools) -> Iterator[Gap]:
     repaired, shared = builds.is_repaired, builds.common_cause > 0
+    if not (repaired | shared | builds.cold).any():
+        return
     other_life = "a life that is not exponential"
     yield Gap(repaired & ageing, "mttr", f'repair ("mttr") of redundant units with {other_life}')
     yield Gap(repaired & fixed, "mixing", "a mix of repaired units and a fixed reliability")

@@ -62,7 +62,7 @@ def cap_warnings(
     beyond = _beyond_cap(study, found, run) if found.status in ("optimal", "infeasible") else None
     if beyond is None:
         if at_cap.any():
-            names = listing([quoted(plant.stage_names[s]) for s in np.flatnonzero(at_cap)])
+            names = listing(list(map(quoted, plant.names_of(at_cap))))
             yield f"{cap} is reached at {names}, and may hold the result back."
         return
     more, better = beyond
@@ -70,9 +70,10 @@ def cap_warnings(
         return
     measures, column = _searched(study, more, better), study.column(study.goal.objective or "cost")
     over = plant.capped_by_default & (more.size[better.choices[0]] > plant.max_units)
-    if len(found.choices) and not _is_better(study, measures, _searched(study, options, found)):
+    gains = not len(found.choices) or _is_better(study, measures, _searched(study, options, found))
+    if not gains or not over.any():
         return
-    names = listing([quoted(plant.stage_names[stage]) for stage in np.flatnonzero(over)])
+    names = listing(list(map(quoted, plant.names_of(over))))
     yield (
         f"{cap}, not a limit of the study, holds the result back: with more units at {names}, "
         f"a design meets the limits with {noun(column)} {show_measure(measures, column)}."

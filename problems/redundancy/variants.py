@@ -6,7 +6,7 @@ from problems.redundancy.designs import design_rows
 from problems.redundancy.formulation import measures_of, only_chosen
 from problems.redundancy.options import StageOptions
 from problems.redundancy.study import RedundancyStudy
-from problems.redundancy.wording import labels
+from problems.redundancy.wording import outlines, ranked_labels
 from problems.result import Variant
 from solvers.arrays import Ints
 
@@ -21,7 +21,7 @@ def variants_of(
     """A variant for each row of choices, with these families of measures."""
     chosen, among = only_chosen(options, choices)
     parts = zip(
-        labels(chosen, among, ranked),
+        ranked_labels(chosen, among) if ranked else outlines(chosen, among),
         design_rows(chosen, among),
         measures_of(study, chosen, among, families),
         strict=True,

@@ -59,7 +59,7 @@ def voting_frequency(down_odds: Floats, cycle_rate: Floats, units: Ints, need: I
 def _parallel(unit_loss: Floats, parts: Ints, units: Ints) -> Floats:
     # Finite, so that a spare slot's 0 units of a perfect component count for nothing.
     unit_log_down = _log_complement(unit_loss).clip(min=-1e300)
-    log_down = np.einsum("ijk,ij->ik", unit_log_down[parts], units)
+    log_down = np.einsum("ijk,ij->ik", unit_log_down.take(parts, axis=0), units.astype(float))
     return 0.0 - _log_complement(-log_down)
 
 
@@ -72,7 +72,8 @@ def _binomial(unit_loss: Floats, size: Ints, need: int) -> Floats:
     from scipy.special import betainc
 
     down = betainc(size - need + 1, need, -np.expm1(-unit_loss))
-    return loss_from(down, betainc(need, size - need + 1, np.exp(-unit_loss)))
+    up = betainc(need, size - need + 1, np.exp(-unit_loss))
+    return loss_from(down.astype(float), up.astype(float))
 
 
 def _counted(unit_loss: Floats, units: Ints, need: int) -> Floats:

@@ -26,22 +26,34 @@ def build_text(builds: Builds, row: int) -> str:
     return f"{text} (cold)" if builds.cold[row] else text
 
 
-def labels(builds: Builds, choices: Ints, ranked: bool) -> list[str]:
-    """A short label for each design: all of it if that fits, or else its outline.
+def ranked_labels(builds: Builds, choices: Ints) -> list[str]:
+    """A short label for each design: all of it if that fits.
 
-    Where they are `ranked`, those after the first are told by how they differ from it.
+    Otherwise the first gets its outline, and the others are told by how they differ from it.
     """
-    is_small = choices.shape[1] <= _MOST_STAGES_NAMED
-    texts = [build_text(builds, row) for row in range(len(builds))] if is_small else []
     found = []
     for rank, choice in enumerate(choices):
-        whole = _whole(builds, [texts[row] for row in choice.tolist()]) if is_small else ""
+        is_small = len(choice) <= _MOST_STAGES_NAMED
+        whole = _whole(builds, [build_text(builds, row) for row in choice]) if is_small else ""
         if whole and len(whole) <= _LONGEST_LABEL:
             found.append(whole)
-        elif ranked and rank:
+        elif rank:
             found.append(_change(builds, choice[choice != choices[0]]))
         else:
-            found.append(_outline(builds.size[choice]))
+            found += outlines(builds, choice[None])
+    return found
+
+
+def outlines(builds: Builds, choices: Ints) -> list[str]:
+    """Each design's units by stage, such as "Units 2-2-1", or a count of stages by their units."""
+    if choices.shape[1] <= _MOST_STAGES_NAMED:
+        sizes = builds.size.astype(str).astype(object)
+        return [f"Units {'-'.join(row)}" for row in sizes[choices].tolist()]
+    found = []
+    for choice in choices:
+        counts = np.bincount(builds.size[choice].clip(max=len(_UNITS) + 1)).tolist()
+        kinds = [f"{n:,} {_UNITS.get(size, 'with more')}" for size, n in enumerate(counts) if n]
+        found.append(f"Stages: {', '.join(kinds)}")
     return found
 
 
@@ -108,14 +120,6 @@ def _change(builds: Builds, changed: Ints) -> str:
         if len(text) <= _LONGEST_LABEL or len(told) == 1:
             return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
         told.pop()
-
-
-def _outline(sizes: Ints) -> str:
-    if len(sizes) <= _MOST_STAGES_NAMED and sizes.max() < 100:
-        return f"{'-'.join(map(str, sizes.tolist()))} units"
-    counts = np.bincount(sizes.clip(max=len(_UNITS) + 1)).tolist()
-    kinds = [f"{n:,} {_UNITS.get(size, 'with more')}" for size, n in enumerate(counts) if n]
-    return f"Stages: {', '.join(kinds)}"
 
 
 def _decision(design: Builds) -> str:

@@ -88,7 +88,7 @@ def test_a_row_that_contradicts_itself(cells, words):
             "cold standby with a fixed reliability",
         ),
         (
-            {"components": [{**WEARING, "mttr": 4}], **MISSION},
+            {"components": [{**WEARING, "mttr": 4}], "stages": [{"stage": "router"}], **MISSION},
             ("components", 0, "mttr"),
             "not exponential",
         ),

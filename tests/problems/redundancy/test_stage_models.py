@@ -10,7 +10,7 @@ import pytest
 from scipy import integrate, stats
 
 from problems.lifetimes import Lifetime
-from problems.redundancy import KIND
+from problems.redundancy import KIND, chains
 from problems.redundancy.solving import builds_of
 
 
@@ -28,10 +28,6 @@ def stage(*held, **settings):
 def measures(*held, **settings):
     study, design = stage(*held, **settings)
     return KIND.evaluate(study, [design])[0]
-
-
-def hazard(times, *held, **settings):
-    return builds_of(*stage(*held, **settings)).hazard(np.array(times, dtype=float))[0]
 
 
 def test_the_published_hot_pair():
@@ -186,12 +182,16 @@ def test_repaired_stages_equal_a_chain_over_single_units(
 
 @pytest.mark.parametrize("standby", ["hot", "cold"])
 @pytest.mark.parametrize("mttr", [0.1, 300, 1e7])
-def test_curves_agree_with_the_mission_figure(standby, mttr):
-    held, times = ({"mtbf": 1000, "mttr": mttr}, 4), [500, 2e4]
-    exact = [measures(held, standby=standby, mission_time=t) for t in times]
-    found = hazard(times, held, standby=standby)
-    assert np.exp(-found) == pytest.approx([m["reliability"] for m in exact], rel=1e-10, abs=0)
-    assert -np.expm1(-found) == pytest.approx([m["unreliability"] for m in exact], rel=1e-9, abs=0)
+@pytest.mark.parametrize("units", [2, 4, 30])
+def test_closed_forms_agree_with_repeated_squaring(standby, mttr, units):
+    held, times = ({"mtbf": 1000, "mttr": mttr}, units), np.array([0.01, 3, 500, 2e4, 1e5])
+    builds = builds_of(*stage(held, standby=standby))
+    exact = chains.first_failure(builds, times)[0]
+    assert builds.hazard(times)[0] == pytest.approx(exact, rel=1e-10, abs=1e-12)
+    for time, loss in zip(times, exact, strict=True):
+        assert builds_of(*stage(held, standby=standby, mission_time=time)).mission_loss[0] == close(
+            loss, 1e-10
+        )
 
 
 @pytest.mark.parametrize("need", [1, 3])

@@ -245,6 +245,12 @@ def test_limits_cap_the_units_where_max_units_is_huge():
     assert "too many options" in huge.trade_off.note
 
 
+def test_a_high_cap_needs_no_long_chains_where_the_budget_is_small():
+    rows, goal = alike_stages(2, mtbf=100, mttr=10), {"at_most": {"cost": 7}, "standby": "cold"}
+    high, low = solve(rows, max_units=900, **goal), solve(rows, max_units=6, **goal)
+    assert [v.measures for v in high.variants] == [v.measures for v in low.variants]
+
+
 @pytest.mark.parametrize("budget", [1, 4, 19])
 def test_what_could_be_met_lies_beyond_the_options_that_fit(budget):
     goal = {"minimise": "cost", "at_least": {"reliability": 0.998}, "at_most": {"cost": budget}}
