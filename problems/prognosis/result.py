@@ -1,0 +1,182 @@
+"""Solve a prognosis study, and say what it found."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from problems.errors import quoted
+from problems.formatting import listing, show
+from problems.measures import Measures
+from problems.prognosis.assessment import Assessment, State, assess, fewest_readings, is_beyond
+from problems.prognosis.exhibits import exhibits, rough_hours
+from problems.prognosis.study import PrognosisStudy
+from problems.result import Result, SolverRun
+from problems.study import Options
+
+
+def solve(study: PrognosisStudy, options: Options) -> Result:
+    """Assess every series, and rank them riskiest first."""
+    started, bounds = time.perf_counter(), study.bounds()
+    ranked = []
+    for record in study.readings.records():
+        ranked.append(assess(study, record, bounds[record.name]))
+        if options.progress and len(ranked) % 200 == 0:
+            options.progress(f"{len(ranked):,} of {len(bounds):,} series")
+    ranked.sort(key=lambda one: one.urgency)
+    return Result(
+        kind="prognosis",
+        status="evaluated",
+        solver=SolverRun(study.method, time.perf_counter() - started),
+        headline=_headline(study, ranked),
+        goal=study.goal,
+        measures=study.measures,
+        summary=_summary(ranked),
+        warnings=list(_warnings(study, ranked)),
+        assumptions=list(_assumptions(study, ranked)),
+        make_exhibits=lambda: exhibits(study, ranked),
+        terminal_tables=("urgent",),
+    )
+
+
+def _summary(ranked: Sequence[Assessment]) -> Measures:
+    """The worst of each measure over all series."""
+    starts = [one.latest_start for one in ranked if one.latest_start is not None]
+    return {
+        "risk": max((one.risk for one in ranked if one.risk is not None), default=None),
+        "time_to_failure": min((one.hours[1] for one in ranked if one.hours), default=None),
+        "latest_start": min(starts, default=None),
+        "alarms": sum(bool(one.drift and one.drift.alarm) for one in ranked),
+    }
+
+
+def _headline(study: PrognosisStudy, ranked: Sequence[Assessment]) -> str:
+    first = ranked[0]
+    name = "The parameter" if study.readings.names == ("value",) else quoted(first.record.name)
+    counts = {state: sum(one.state is state for one in ranked) for state in State}
+    others = _tally(counts) if len(ranked) > 1 else ""
+    if first.state is State.BEYOND:
+        return f"{name} is already beyond its limit: act now.{others}"
+    if first.hours and math.isfinite(first.hours[1]):
+        return f"{_outlook(name, first.state, first.hours)}{_advice(study, first)}{others}"
+    if counts[State.STEADY] == len(ranked):
+        return f"No drift is detected{f' in any of the {len(ranked):,} series' if others else ''}."
+    if counts[State.TOO_FEW] == len(ranked):
+        return f"There are too few readings to judge: the method needs {fewest_readings(study):,}."
+    if others:
+        return f"None of the {len(ranked):,} series is seen heading for its limit."
+    return f"{name} is not seen heading for its limit: {first.state}."
+
+
+def _tally(counts: dict[State, int]) -> str:
+    heading, beyond = counts[State.DRIFTING] + counts[State.TREND], counts[State.BEYOND]
+    failed = f" and {beyond:,} beyond one" if beyond else ""
+    verb = "is" if heading == 1 else "are"
+    return f" Of {sum(counts.values()):,} series, {heading:,} {verb} heading for a limit{failed}."
+
+
+def _outlook(name: str, state: State, hours: tuple[float, float, float]) -> str:
+    low, middle, high = hours
+    end = rough_hours(high) if math.isfinite(high) else "never"
+    verb = "has no clear drift, but may reach" if state is State.UNCLEAR else "reaches"
+    return (
+        f"{name} {verb} its limit about {rough_hours(middle)} after the last reading "
+        f"(90 % interval {rough_hours(low)} to {end})."
+    )
+
+
+def _advice(study: PrognosisStudy, first: Assessment) -> str:
+    if first.latest_start is None:
+        if first.risk is None:
+            return ""
+        return f" Maintenance begun now has a risk of {show(first.risk, 'risk')} of being late."
+    allowed = show(study.at_most["risk"], "share")
+    if first.latest_start < 0:
+        now = "" if first.risk is None else f"{show(first.risk, 'share')}, "
+        return f" Start maintenance now: the risk of being late is already {now}above {allowed}."
+    by = study.readings.moment(first.record.times[-1] + first.latest_start)
+    date = f" (by {by[:16]})" if isinstance(by, str) else ""
+    within = rough_hours(first.latest_start)
+    return f" Start maintenance within {within}{date} to keep the risk of being late to {allowed}."
+
+
+def _warnings(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterator[str]:
+    newest = max(one.record.times[-1] for one in ranked if len(one.record.times))
+    checks: dict[str, Callable[[Assessment], object]] = {
+        f"Too few readings to judge, since the method needs {fewest_readings(study):,}": (
+            lambda one: one.state is State.TOO_FEW
+        ),
+        "The last reading is beyond the limit, though the fitted line is not; measure again": (
+            lambda one: (
+                one.drift
+                and one.state is not State.BEYOND
+                and is_beyond(one.record.values[-1], one.bounds)
+            )
+        ),
+        "The last reading is far from those before it and was left out; measure again": (
+            lambda one: one.drift and len(one.record.times) - 1 in one.drift.strays
+        ),
+        "There is no drift, but the level is too close to the limit to tell it is within": (
+            lambda one: one.is_close
+        ),
+        "Signs of a drift that fall short of an alarm; keep watching": (
+            lambda one: one.drift and one.drift.suspect
+        ),
+        "The course changed more than once, as after a repair, along a curve or in a cycle. The "
+        "forecast follows the latest slope, and is too hopeful if that goes on steepening": (
+            lambda one: one.drift and len(one.drift.changes) > 1
+        ),
+        "Readings with the same time were averaged": lambda one: one.record.merged,
+        "The readings stop well before those of other series, and times left count from then": (
+            lambda one: one.drift and _is_stale(one, newest)
+        ),
+        f'"{study.method}" takes readings as evenly spaced, and these are not; use "best"': (
+            lambda one: study.method != "best" and one.drift and _is_uneven(one)
+        ),
+    }
+    for message, applies in checks.items():
+        if names := [quoted(one.record.name) for one in ranked if applies(one)]:
+            yield f"{message}." if len(ranked) == 1 else f"{message}: {listing(names, 6)}."
+    if study.method == "linear":
+        yield (
+            '"linear" fits one line across the start of a drift, so soon after an alarm it '
+            'promises about twice the time there is. Decide by "best".'
+        )
+
+
+def _is_stale(one: Assessment, newest: float) -> bool:
+    times = one.record.times
+    return bool(newest - times[-1] > 10 * (times[-1] - times[0]) / (len(times) - 1))
+
+
+def _is_uneven(one: Assessment) -> bool:
+    intervals = np.diff(one.record.times)
+    return bool(intervals.max() > 1.5 * intervals.min())
+
+
+def _assumptions(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterator[str]:
+    yield (
+        "A drift goes on in a straight line, and failure comes when that line, not a single noisy "
+        "reading, meets the limit. Times left count from each series' last reading."
+    )
+    expected = show(len(ranked) * study.false_alarm, "risk")
+    many = f" If all {len(ranked):,} were healthy, up to {expected} would alarm on average."
+    yield (
+        f"A healthy series alarms with a chance of about {show(study.false_alarm, 'share')} "
+        f"in 1,000 readings, or in the whole of a longer record.{many if len(ranked) > 1 else ''}"
+    )
+    if study.method == "best":
+        strays = sum(len(one.drift.strays) for one in ranked if one.drift)
+        yield (
+            "The noise is Gaussian, of constant size, and may be correlated from one reading to "
+            "the next. Daily and seasonal cycles are not modelled. "
+            f"Stray readings left out: {strays:,}."
+        )
+    else:
+        yield (
+            "The noise is Gaussian and independent, with no stray readings. The forecast uses the "
+            f"last {study.window:,} readings, and the risk takes its time to failure as certain."
+        )
+    if study.maintenance_time is None:
+        yield 'No "maintenance_time" is given, so series are ranked by their time to failure.'
