@@ -8,7 +8,11 @@ from typing import Protocol
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.choice.dominance import NOISE
 from solvers.diagram import FALSE, TRUE, Diagram
+
+#: A loss so great that exp(-loss) is 0 in floating point; it stands for an infinite one.
+CERTAIN_LOSS = 800.0
 
 
 class Evaluator(Protocol):
@@ -54,7 +58,7 @@ class Sum:
     """The total of one finite amount per option."""
 
     amounts: Floats
-    tolerance: float = 1e-13
+    tolerance: float = NOISE
 
     @property
     def demerits(self) -> Floats:
@@ -106,12 +110,13 @@ class Expectation:
         outcome: int,
         losses: Floats,
         weights: Floats,
-        tolerance: float = 1e-13,
+        tolerance: float = NOISE,
     ) -> None:
         self.tolerance = tolerance
         self._diagram, self._starts = diagram, starts
         self._outcome, self._weights = outcome, weights
         self._sign = 1.0 if weights.max() > 0 else -1.0
+        losses = losses.clip(max=CERTAIN_LOSS)
         self.demerits = losses if (self._sign > 0) == (outcome == FALSE) else -losses
         self._off, self._on = -np.expm1(-losses), np.exp(-losses)
         self._nodes = [np.array([diagram.root])]
@@ -172,10 +177,9 @@ class Expectation:
     def _slowest_decay(self) -> Floats:
         """By level: weights that fall from case to case no faster than any prospect does."""
         losses = np.abs(self.demerits)
-        with np.errstate(invalid="ignore"):
-            growth = np.where(np.isinf(losses[:, 1:]), np.inf, np.diff(losses, axis=1))
+        growth = np.where(self._on[:, 1:] == 0, np.inf, np.diff(losses, axis=1))
         least = np.minimum.reduceat(growth, self._starts[:-1])[list(self._diagram.order)]
-        total = np.cumsum(np.cumsum(least.clip(-1, None)[::-1], axis=0)[::-1], axis=1)
+        total = np.cumsum(np.cumsum(least[::-1], axis=0)[::-1], axis=1)
         return self._weights * np.exp(-np.pad(total, ((0, 0), (1, 0))))
 
     def _family(self, level: int) -> Floats:

@@ -22,7 +22,7 @@ def pareto_front(problem: CoupledProblem, most_entries: int, seconds: float) -> 
     nodes = Nodes.of(problem, np.zeros((1, 0), dtype=np.int64))
     for _ in problem.options:
         parts, count = [], 0
-        for batch in children(problem, bounds, nodes, problem.limits):
+        for batch, _ in children(problem, bounds, nodes, problem.limits):
             parts.append(batch.take(bounds.possible(batch, list(problem.limits))))
             count += len(parts[-1])
             if count > 2 * most:

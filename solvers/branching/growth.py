@@ -7,6 +7,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.branching.bounds import Bounds
 from solvers.branching.problem import CoupledProblem, Nodes, grades
+from solvers.choice.dominance import NOISE
 
 #: Entries of state worked on at a time, so that they stay in the processor's cache.
 _BATCH = 200_000
@@ -22,11 +23,14 @@ def node_size(problem: CoupledProblem) -> int:
 
 def children(
     problem: CoupledProblem, bounds: Bounds, nodes: Nodes, limits: Floats
-) -> Iterator[Nodes]:
-    """In batches, every node with every option for which the sums alone leave room."""
+) -> Iterator[tuple[Nodes, int]]:
+    """Every node with every option for which the sums alone leave room.
+
+    They come in batches, each with the number of nodes dealt with so far.
+    """
     level, options = nodes.level, problem.options[nodes.level]
     size = sum(measure.size(level + 1) for measure in problem.measures)
-    step = max(16, _BATCH // (size * len(options)))
+    step = max(1, _BATCH // (size * len(options)))
     for start in range(0, len(nodes), step):
         batch = nodes.take(slice(start, start + step))
         fits = np.ones((len(batch), len(options)), dtype=bool)
@@ -37,7 +41,8 @@ def children(
         parents, picks = np.nonzero(fits)
         chosen = np.column_stack([batch.chosen[parents], options[picks]])
         pairs = zip(problem.measures, batch.states, strict=True)
-        yield Nodes(chosen, tuple(m.advance(level, s, parents, options[picks]) for m, s in pairs))
+        states = tuple(m.advance(level, state, parents, options[picks]) for m, state in pairs)
+        yield Nodes(chosen, states), start + len(batch)
 
 
 def distinguished(problem: CoupledProblem, nodes: Nodes, top: int, ranking: bool = True) -> Nodes:
@@ -52,7 +57,7 @@ def distinguished(problem: CoupledProblem, nodes: Nodes, top: int, ranking: bool
     pairs = zip(problem.measures, nodes.states, strict=True)
     standings = [measure.standing(nodes.level, states) for measure, states in pairs]
     lead = min(problem.sums, default=0)
-    grade = grades(standings[lead][:, 0], 1e-15)
+    grade = grades(standings[lead][:, 0], NOISE)
     places = [place for place in range(len(standings)) if place != lead or not problem.sums]
     settled = [p for p in places if ranking and problem.sums and p > lead]
     settled = [place for place in settled if problem.limits[place] == np.inf]

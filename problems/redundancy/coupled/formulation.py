@@ -7,18 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from problems.goal import SLACK, Goal, Limit
-from problems.measures import loss
 from problems.redundancy.coupled.curves import life_curves
 from problems.redundancy.coupled.system import System
-from problems.selection.menu import RISKS, Direction
+from problems.selection.menu import RISKS, Direction, ceiling_of
 from solvers.arrays import Ints
 from solvers.branching import CoupledProblem, Evaluator, Expectation, Sum
+from solvers.branching.evaluators import CERTAIN_LOSS
 from solvers.diagram import FALSE, TRUE, Diagram, conjunction
 
 #: MTTFs this close, relatively, are equal; the integration is more accurate still.
 MTTF_TOLERANCE = 1e-10
-#: A loss beyond which the probability of working is 0 in floating point.
-_CERTAIN_FAILURE = 800.0
 
 
 class Formulation:
@@ -39,18 +37,14 @@ class Formulation:
         """The objective; ties go to the cheaper, then to the more available."""
         aim = goal.canonical()
         first = (aim.objective or "cost", aim.maximise)
+        named = {first[0], *(limit.measure for limit in aim.limits)}
         risk = self.risk_in(goal)
-        ties = [("cost", False), (risk, False) if risk else ("mttf", True)]
-        return [first, *(tie for tie in ties if tie[0] != first[0] and self.has(tie[0]))]
-
-    def has(self, measure: str) -> bool:
-        """Whether the search can work with a measure."""
-        system = self.system
-        return (
-            system.has_mttf
-            if measure == "mttf"
-            else measure in {**system.risks, **system.resources}
-        )
+        # A goal on the MTTF alone is not about the reliability at some mission time.
+        if "mttf" in named and risk not in {*named, "unavailability"}:
+            risk = None
+        by_life = "mttf" in named or (risk is None and self.system.has_mttf)
+        ties = ["cost", risk, "mttf" if by_life else None]
+        return [first, *((tie, tie == "mttf") for tie in ties if tie and tie != first[0])]
 
     def problem(self, order: Sequence[Direction], limits: Sequence[Limit]) -> CoupledProblem:
         """The problem that ranks by `order`; a floor is a ceiling on the negated measure."""
@@ -74,11 +68,10 @@ class Formulation:
         return np.sort(chosen, axis=1)
 
     def _ceiling(self, limit: Limit) -> float:
-        limit = limit.canonical()
-        value = limit.value
-        if limit.measure in RISKS and self.system.is_series:
-            value = min(loss(value), _CERTAIN_FAILURE * (1 if limit.at_least else math.inf))
-        value = -value if limit.at_least else value
+        canonical = limit.canonical()
+        if canonical.measure in RISKS and self.system.is_series:
+            return max(ceiling_of(limit), -CERTAIN_LOSS)
+        value = -canonical.value if canonical.at_least else canonical.value
         return value + (MTTF_TOLERANCE if limit.measure == "mttf" else 0.9 * SLACK) * abs(value)
 
     def _evaluator(self, measure: str, negated: bool) -> Evaluator:
@@ -91,7 +84,7 @@ class Formulation:
                 self._diagram, system.starts, TRUE, losses, sign * weights, MTTF_TOLERANCE
             )
         if system.is_series:
-            return Sum(sign * system.risks[measure].clip(max=_CERTAIN_FAILURE))
+            return Sum(sign * system.risks[measure].clip(max=CERTAIN_LOSS))
         losses = system.risks[measure][:, None]
         return Expectation(self._diagram, system.starts, FALSE, losses, np.array([sign]))
 

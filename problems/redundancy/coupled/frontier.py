@@ -15,8 +15,8 @@ from solvers.arrays import Floats, Ints
 from solvers.branching import CoupledProblem, pareto_front, solve
 from solvers.branching.front import front_of
 from solvers.branching.problem import Nodes
-from solvers.branching.search import INTERRUPTED
 from solvers.choice import Search
+from solvers.choice.watch import INTERRUPTED
 
 #: Seconds, and entries of partial designs held at once: for the usual frontier, and a named one.
 _USUAL, _NAMED = (12.0, 1_000_000), (120.0, 12_000_000)

@@ -49,7 +49,8 @@ def rule_for(hazard: Hazard) -> Rule:
     if not len(areas):
         return Rule(np.ones(1), np.ones(1), np.where(endless, np.inf, 0.0), 0.0)
     counts = areas > _NEGLIGIBLE * areas.max(axis=1, keepdims=True)
-    centre = logs[areas.argmax(axis=1).min()] - 1
+    halved = counts & (areas < np.exp(logs) / 2)
+    centre = logs[min([areas.argmax(axis=1).min(), *np.flatnonzero(halved.any(axis=0))])] - 1
     end = logs[np.flatnonzero(counts.any(axis=0))[-1]] + _SCAN_STEP - centre
 
     def sample(places: Floats) -> tuple[Floats, Floats, Floats]:
@@ -87,7 +88,7 @@ def _scan(hazard: Hazard) -> tuple[Floats, Floats, Bools]:
     while True:
         areas = survival * np.exp(logs)
         peak = areas.max(axis=1)
-        goes_on = areas[:, -1] > _NEGLIGIBLE * peak
+        goes_on = areas[:, -1] > np.minimum(_NEGLIGIBLE * peak, areas[:, -2])
         if logs[0] > -farthest and (peak <= math.exp(logs[0])).any():
             more = logs[0] - span[::-1]
             survival = np.hstack([np.exp(-hazard(np.exp(more))), survival])
