@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from problems.formatting import listing
 from problems.redundancy.builds import Builds
 from problems.redundancy.measures import FAMILIES
 from problems.redundancy.plant import Plant
@@ -15,8 +18,9 @@ def assumptions(plant: Plant, in_series: bool) -> Iterator[str]:
         yield "The stages are in series and fail independently: the system is up when all are."
     if plant.common_cause.any():
         yield (
-            "A common cause fails all units of a stage at once, waiting ones too, at beta times "
-            "the failure rate of its best unit. All other failures are independent."
+            f"At {listing(plant.names_of(plant.common_cause > 0))}, a common cause fails all units "
+            "of the stage at once, waiting ones too, at beta times the failure rate of its best "
+            "unit. All other failures are independent."
         )
     else:
         yield "Units fail independently: no common cause, such as a shared supply, is allowed for."
@@ -27,7 +31,7 @@ def assumptions(plant: Plant, in_series: bool) -> Iterator[str]:
         )
         if plant.defined & {"unreliability", "mttf"}:
             yield "Reliability and MTTF start from new units and count repairs in a working stage."
-    if (~is_repaired).any() and "mttf" in plant.defined:
+    if (np.isnan(plant.components.mttr) & (plant.components.rate > 0)).any():
         yield "Units with no mttr are not repaired."
     if plant.allows_cold.any():
         yield "Cold reserves do not age while they wait. The longest-lived working units serve."
@@ -45,8 +49,8 @@ def assumptions(plant: Plant, in_series: bool) -> Iterator[str]:
             "A changeover that works is a short outage. It counts in the downtime and the mean up "
             "and down times, but is not a failure for reliability and MTTF."
         )
-    elif not is_switched.any():
-        yield "A reserve takes over at once and without fail."
+    if not (is_switched & (plant.failover_time > 0)).all():
+        yield "A reserve takes over at once and without fail, unless the study says otherwise."
     if (plant.allows_cold[plant.components.stage] & (plant.components.law > 0)).any():
         yield "Lives in cold standby that have no closed form are added by numerical convolution."
 

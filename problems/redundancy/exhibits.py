@@ -166,7 +166,7 @@ def _stage_table(study: RedundancyStudy, design: StageOptions, burdens: list[_Bu
     for name in plant.resources:
         columns.setdefault(study.column(name), design.use(name).tolist())
     caption = "The stages of rank 1" if study.goal.objective else "The stages of the baseline"
-    caption += ". Where several must be or happen to be down at once, they share the outage."
+    caption += ". An outage of several stages at once is shared among them."
     if (plant.copies > 1).any():
         caption += " A row covers all copies of its stage."
     return _table("stages", "Stages", columns, caption)
