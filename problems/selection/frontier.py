@@ -98,7 +98,7 @@ def _outlined(form: Standard, options: Options) -> tuple[Ints, str]:
     if outline.unproved:
         notes.append(f"Up to {outline.unproved} of them are the best found, not proved best.")
     designs = outline.designs
-    return designs, " ".join([f"Thinned to {len(designs):,} points; more lie between.", *notes])
+    return designs, " ".join([f"Thinned to {len(designs):,} points; more may lie between.", *notes])
 
 
 def _points(form: Standard) -> int:

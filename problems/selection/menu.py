@@ -16,6 +16,9 @@ from solvers.choice import ChoiceProblem, Search
 #: The measures that add as losses, -ln(1 - U).
 RISKS = frozenset(COMPLEMENTS.values())
 
+#: A loss beyond this leaves no chance that a float can hold.
+_CERTAIN = 745.0
+
 #: A sum to make least: a measure of the menu, and whether it is negated.
 Direction = tuple[str, bool]
 
@@ -101,7 +104,7 @@ def ceiling_of(limit: Limit) -> float:
     elif canonical.measure in RISKS:
         value = loss(value)
     if canonical.at_least:
-        value = -value
+        value = -_CERTAIN if value == math.inf and canonical.value == 1 else -value
     # A little less than the whole slack, so that `Limit.met_by` accepts whatever a solver does.
     return value + 0.9 * SLACK * abs(value) if math.isfinite(value) else value
 

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from problems import measures
 from problems.formatting import listing, show, show_nines
 from problems.goal import Limit
 from problems.measures import COMPLEMENTS, Column
 from problems.result import Shortfall
-from problems.selection.menu import RISKS, Direction, Menu, in_measure
+from problems.selection.menu import RISKS, Direction, Menu, ceiling_of, in_measure
 from problems.study import Options
 from solvers.choice import Search, solve
 
@@ -31,7 +31,14 @@ class _Reach:
 
     @property
     def value(self) -> float:
-        return in_measure(self.limit.measure, self.total)
+        """The measure, rounded so that the design would meet it as a limit."""
+        value = in_measure(self.limit.measure, self.total)
+        if self.limit.measure not in COMPLEMENTS:
+            return value
+        floor = self.limit.at_least
+        if (self.total if floor else -self.total) > ceiling_of(replace(self.limit, value=value)):
+            return min(1.0, max(0.0, value + 2 * math.ulp(value) * (-1 if floor else 1)))
+        return value
 
 
 def usual_column(measure: str) -> Column:
@@ -80,12 +87,12 @@ def explain(
         )
     reaches = _eased_together(limits, reach)
     if not reaches:
-        return (), "No design is possible, whatever the limits."
+        return (), "No design meets the limits." if limits else "No design is possible."
     names = listing([_name(column(r.limit.measure)) for r in reaches])
     eased = listing([f"{_name(column(r.limit.measure))} {_shown(r, column)}" for r in reaches], 9)
     return (
         tuple(Shortfall(r.limit.measure, r.limit.value, None) for r in reaches),
-        f"No design meets the limits, and no one limit is to blame: those on {names} "
+        f"No design meets the limits, and easing any one is not enough: those on {names} "
         f"would have to give way together, for example to {eased}.",
     )
 

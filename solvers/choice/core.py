@@ -14,8 +14,8 @@ from solvers.choice.symmetry import alike, arrangements
 
 #: Fewer alike stages than this are quicker to decide one by one.
 _FEWEST_ALIKE = 5
-#: The most entries in the table of ways to share options among alike stages.
-_MOST_SHARES = 3_000_000
+#: The most entries in all tables of ways to share options among alike stages.
+_MOST_SHARES = 6_000_000
 #: A stage with more options than this is first cleared of the dominated ones.
 _MANY_OPTIONS = 24
 
@@ -154,7 +154,7 @@ def _directions(limits: int) -> Floats:
 def _steps(
     form: Standard, reduced: Floats, stiffness: Floats, reach: float, top: int
 ) -> list[Step]:
-    steps = []
+    steps, spare = [], _MOST_SHARES
     for stages in alike(form):
         options = slice(form.starts[stages[0]], form.starts[stages[0] + 1])
         sums = form.values[:, options]
@@ -163,16 +163,19 @@ def _steps(
         if grouped or len(places) > _MANY_OPTIONS:
             places = survivors(sums[: form.keys], sums[form.limited], top)
             sums = sums[:, places]
-        counts = _shares(reduced[options][places], len(stages), reach) if grouped else None
+        counts = _shares(reduced[options][places], len(stages), reach, spare) if grouped else None
         if counts is None:
             steps += [Step(stages[i : i + 1], sums, places) for i in range(len(stages))]
         else:
             steps.append(Step(stages, sums @ counts.T, places, counts))
+            spare -= counts.size
     return sorted(steps, key=lambda step: stiffness[step.stages[0]])
 
 
-def _shares(reduced: Floats, stages: int, reach: float) -> Ints | None:
+def _shares(reduced: Floats, stages: int, reach: float, spare: int) -> Ints | None:
     """Every way to share the options among alike stages within reach; None if too many."""
+    # With more ways than this, deciding the stages one by one is less work.
+    most_ways = min(spare // len(reduced), 2 * stages * (stages + 10 * len(reduced)))
     first, *others = reduced.argsort()
     counts = np.zeros((1, len(reduced)), dtype=np.int64)
     counts[0, first] = stages
@@ -182,7 +185,7 @@ def _shares(reduced: Floats, stages: int, reach: float) -> Ints | None:
         if (cost := reduced[option]) > 0:
             afforded = np.clip(reach - spent, 0, cost * (stages + 1)) / cost
             most = np.minimum(most, (afforded + 1e-9).astype(np.int64))
-        if (most + 1).sum() * len(reduced) > _MOST_SHARES:
+        if (most + 1).sum() > most_ways:
             return None
         parent = np.arange(len(counts)).repeat(most + 1)
         taken = np.arange(len(parent)) - parent.searchsorted(parent)

@@ -4,12 +4,18 @@ Points are the columns of an array that has a row per sum. Sums that differ only
 count as equal throughout.
 """
 
+from collections.abc import Callable
+
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.arrays import Bools, Floats, Ints
 
 #: Sums this close, relatively, are the same sum added in another order.
 NOISE = 1e-13
+
+#: Called now and then during a long filter, which it may end by raising.
+Tick = Callable[[], None]
 
 _BLOCK = 1024
 #: Comparisons beyond which loading compiled code is quicker than going on without it.
@@ -35,13 +41,13 @@ def best_first(keys: Floats) -> Ints:
     return order
 
 
-def survivors(keys: Floats, compared: Floats, top: int) -> Ints:
+def survivors(keys: Floats, compared: Floats, top: int, tick: Tick = lambda: None) -> Ints:
     """The points, best first, that fewer than `top` better ones match or beat in `compared`."""
     order = best_first(keys)
-    return order[undominated(compared.take(order, axis=1).T, top)]
+    return order[undominated(compared.take(order, axis=1).T, top, tick)]
 
 
-def undominated(points: Floats, top: int = 1) -> Bools:
+def undominated(points: Floats, top: int = 1, tick: Tick = lambda: None) -> Bools:
     """Mark the rows, sorted best first, that fewer than `top` earlier rows match or beat."""
     count, sums = points.shape
     if sums == 0 or count <= top:
@@ -54,7 +60,7 @@ def undominated(points: Floats, top: int = 1) -> Bools:
         if (count - start) * (len(kept) + _BLOCK) > _WORTH_COMPILING:
             from solvers.choice.dominance_tree import undominated_by_tree
 
-            return undominated_by_tree(points, padded(points), top)
+            return undominated_by_tree(points, padded(points), top, tick)
         block = points[start : start + _BLOCK]
         keep[start : start + _BLOCK] = passed = _times_beaten(block, kept) < top
         kept = np.concatenate([kept, block[passed]])
@@ -80,7 +86,7 @@ def _times_beaten(block: Floats, kept: Floats) -> Ints:
     word, bit = numbers >> 6, np.uint64(1) << (numbers & 63).astype(np.uint64)
     shape = (len(block) + 1, int(word[-1]) + 1)
 
-    def from_row(first: Ints) -> np.ndarray:
+    def from_row(first: Ints) -> NDArray[np.uint64]:
         bits = np.zeros(shape, dtype=np.uint64)
         np.add.at(bits.reshape(-1), first * shape[1] + word, bit)
         return np.bitwise_or.accumulate(bits, axis=0, out=bits)

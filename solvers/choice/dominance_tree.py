@@ -1,30 +1,30 @@
 """The dominance filter for long lists: a tree of boxes over the points, searched in Numba."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.jit import compiled
 
 _LEAF = 16
+_BETWEEN_TICKS = 1 << 14
 
 
-def undominated_by_tree(points: Floats, reach: Floats, top: int) -> Bools:
+def undominated_by_tree(points: Floats, reach: Floats, top: int, tick: Callable[[], None]) -> Bools:
     """Mark the rows for which fewer than `top` earlier rows lie within their `reach`."""
     count, sums = points.shape
     leaves = 1 << ((count - 1) // _LEAF).bit_length()
     leaf = np.empty(count, dtype=np.int64)
     leaf[_z_order(points)] = np.arange(count) // _LEAF
     keep = np.zeros(count, dtype=bool)
-    _sweep(
-        np.ascontiguousarray(points),
-        np.ascontiguousarray(reach),
-        top,
-        leaf,
-        np.full((2 * leaves, sums), np.inf),
-        np.empty((leaves, _LEAF, sums)),
-        np.zeros(leaves, dtype=np.int64),
-        keep,
-    )
+    points, reach = np.ascontiguousarray(points), np.ascontiguousarray(reach)
+    corner, held = np.full((2 * leaves, sums), np.inf), np.empty((leaves, _LEAF, sums))
+    filled = np.zeros(leaves, dtype=np.int64)
+    for start in range(0, count, _BETWEEN_TICKS):
+        tick()
+        some = slice(start, start + _BETWEEN_TICKS)
+        _sweep(points[some], reach[some], top, leaf[some], corner, held, filled, keep[some])
     return keep
 
 

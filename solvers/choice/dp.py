@@ -16,14 +16,16 @@ from solvers.choice.dominance import best_first, survivors
 from solvers.choice.race import Race
 from solvers.choice.watch import TooLargeError
 
-_FIRST_OPTIONS = 48
-_FIRST_WIDTH = 256
+#: The first round: options beyond one a stage, for each limit, and the width of its lists.
+_FIRST_OPTIONS, _FIRST_WIDTH = 32, 64
 #: The memory guard: the widest list, and the most partial designs remembered in one round.
 MOST_WIDTH = 1 << 20
 _MOST_REMEMBERED = 60_000_000
 _CHUNK = 1 << 14
 #: A shorter list is quicker to carry along than to filter.
 _WORTH_FILTERING = 48
+#: A filter that keeps more than this share is left out for up to so many steps.
+_POOR_FILTER, _LONGEST_PAUSE = 0.85, 8
 
 _TOO_LARGE = "Dynamic programming was stopped before it outgrew memory."
 
@@ -58,22 +60,24 @@ def search(race: Race, most_width: int = MOST_WIDTH) -> bool:
 
 def _round(race: Race, core: Core, width: int) -> float:
     """Offer the best designs of a core; give the least bound of those dropped for want of room."""
-    form, reach = race.form, min(race.reach, sys.float_info.max)
+    form = race.form
     totals = core.fixed[:, None]
     history: list[Ints] = []
     dropped, remembered = math.inf, 0
+    next_filter, pause = 0, 1
     for number, step in enumerate(core.steps):
-        race.tick()
         moves = step.sums.shape[1]
-        pairs, lost = _extend(core, number, totals, reach, width)
+        pairs, lost = _extend(race, core, number, totals, width)
         dropped = min(dropped, lost)
         if not len(pairs):
             return dropped
         parent, move = np.divmod(pairs, moves)
         grown = len(pairs) > max(totals.shape[1], _WORTH_FILTERING)
         totals = totals.take(parent, axis=1) + step.sums.take(move, axis=1)
-        if grown:
-            kept = survivors(totals[: form.keys], totals[form.limited], race.top)
+        if grown and number >= next_filter:
+            kept = survivors(totals[: form.keys], totals[form.limited], race.top, race.tick)
+            pause = 2 * pause if len(kept) > _POOR_FILTER * len(pairs) else 1
+            next_filter = number + min(pause, _LONGEST_PAUSE)
             totals, pairs = totals.take(kept, axis=1), pairs[kept]
         history.append(pairs)
         if (remembered := remembered + len(pairs)) > _MOST_REMEMBERED:
@@ -86,16 +90,15 @@ def _round(race: Race, core: Core, width: int) -> float:
     return dropped
 
 
-def _extend(
-    core: Core, number: int, totals: Floats, reach: float, width: int
-) -> tuple[Ints, float]:
+def _extend(race: Race, core: Core, number: int, totals: Floats, width: int) -> tuple[Ints, float]:
     """The best `width` pairs (design * moves + move) within reach, and the bound of the next."""
-    sums = core.steps[number].sums
+    sums, reach = core.steps[number].sums, min(race.reach, sys.float_info.max)
     moves = sums.shape[1]
     found: list[tuple[Ints, Floats]] = []
     dropped, held = math.inf, 0
     rows = max(1, _CHUNK // moves)
     for start in range(0, totals.shape[1], rows):
+        race.tick()
         some = totals[:, start : start + rows]
         pairs = (core.first_bounds(some, number) <= reach).reshape(-1).nonzero()[0]
         parent, move = np.divmod(pairs, moves)

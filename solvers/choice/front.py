@@ -1,11 +1,12 @@
 """Every non-dominated design over several sums."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
-from solvers.choice.dominance import NOISE, padded, survivors
+from solvers.arrays import Bools, Floats, Ints
+from solvers.choice.dominance import NOISE, Tick, padded, survivors
 from solvers.choice.standard import HUGE, Standard
 from solvers.choice.watch import TooLargeError, Watch
 
@@ -16,6 +17,8 @@ _MOST_CELLS = 1 << 20
 _CHUNK = 1 << 15
 #: Fewer pairs than this are quicker to sort than to sift.
 _WORTH_SIFTING = 1500
+#: With more sums than this, a grid is too coarse to sift anything.
+_MOST_SIFTED = 6
 
 _TOO_LARGE = "The search was stopped before it outgrew memory."
 
@@ -35,8 +38,9 @@ def whole_front(form: Standard, watch: Watch, effort: float = math.inf) -> Ints:
     ceiling = np.full(len(compared), np.inf)
     history: list[tuple[Ints, Ints]] = []
     remembered = 0
+    tick = partial(watch.tick, lambda: f"frontier: stage {len(history):,} of {form.stages:,}")
     for stage in range(form.stages):
-        watch.tick(lambda: f"frontier: stage {len(history) + 1:,} of {form.stages:,}")
+        tick()
         sums = form.values[compared, form.starts[stage] : form.starts[stage + 1]]
         options = survivors(sums, sums[1:], 1)
         pairs = totals.shape[1] * len(options)
@@ -45,12 +49,12 @@ def whole_front(form: Standard, watch: Watch, effort: float = math.inf) -> Ints:
         if effort < pairs * (form.stages - stage - 1) / 2 or remembered > _MOST_REMEMBERED:
             raise TooLargeError(_TOO_LARGE)
         ceiling[np.searchsorted(compared, limited)] = room[stage]
-        totals, kept = _extend(totals, sums[:, options], ceiling, form.whole[compared], watch)
+        totals, kept = _extend(totals, sums[:, options], ceiling, form.whole[compared], tick)
         if not len(kept):
             return np.zeros((0, form.stages), dtype=np.int64)
         history.append((kept, form.starts[stage] + options))
     keys = totals[: form.keys].clip(-HUGE, HUGE)
-    points = survivors(keys, keys[1:], 1)
+    points = survivors(keys, keys[1:], 1, tick)
     if len(points) * form.stages > _MOST_REMEMBERED:
         raise TooLargeError(_TOO_LARGE)
     designs = np.empty((len(points), form.stages), dtype=np.int64)
@@ -61,24 +65,26 @@ def whole_front(form: Standard, watch: Watch, effort: float = math.inf) -> Ints:
 
 
 def _extend(
-    totals: Floats, sums: Floats, ceiling: Floats, whole: np.ndarray, watch: Watch
+    totals: Floats, sums: Floats, ceiling: Floats, whole: Bools, tick: Tick
 ) -> tuple[Floats, Ints]:
     """The non-dominated pairs (design * options + option) under a ceiling, and their totals."""
-    pairs, exact = np.arange(0), False
-    if totals.shape[1] * sums.shape[1] < _WORTH_SIFTING or len(totals) == 1:
-        pairs = np.arange(totals.shape[1] * sums.shape[1])
+    count = totals.shape[1] * sums.shape[1]
+    if count >= _WORTH_SIFTING and 1 < len(totals) <= _MOST_SIFTED:
+        pairs, exact = _sift(totals, sums, whole, tick)
+    elif count <= _MOST_WIDTH:
+        pairs, exact = np.arange(count), False
     else:
-        pairs, exact = _sift(totals, sums, whole, watch)
+        raise TooLargeError(_TOO_LARGE)
     parent, move = np.divmod(pairs, sums.shape[1])
     totals = totals.take(parent, axis=1) + sums.take(move, axis=1)
     kept = (totals <= ceiling[:, None]).all(axis=0).nonzero()[0]
     if not exact:
         within = totals.take(kept, axis=1)
-        kept = kept[survivors(within, within[1:], 1)]
+        kept = kept[survivors(within, within[1:], 1, tick)]
     return totals.take(kept, axis=1), pairs[kept]
 
 
-def _sift(totals: Floats, sums: Floats, whole: np.ndarray, watch: Watch) -> tuple[Ints, bool]:
+def _sift(totals: Floats, sums: Floats, whole: Bools, tick: Tick) -> tuple[Ints, bool]:
     """Discard most dominated pairs without sorting them; say whether that was all of them.
 
     All sums but one place a pair in a cell of a grid, which keeps the least of the remaining sum.
@@ -91,7 +97,7 @@ def _sift(totals: Floats, sums: Floats, whole: np.ndarray, watch: Watch) -> tupl
     count = totals.shape[1] * sums.shape[1]
     exact = bool(whole[sides].all() and np.log(spans[sides] + 1).sum() <= math.log(_MOST_CELLS))
     exact = exact and np.prod(spans[sides] + 1) <= 16 * count
-    cells = int(min(count / 2, _MOST_CELLS) ** (1 / len(sides)))
+    cells = max(1, int(min(count / 2, _MOST_CELLS) ** (1 / len(sides))))
     shape = [int(spans[row]) + 1 if exact else cells + 1 for row in sides]
     widths = np.where(exact | (spans == 0), 1, spans / cells)[sides, None]
 
@@ -104,7 +110,7 @@ def _sift(totals: Floats, sums: Floats, whole: np.ndarray, watch: Watch) -> tupl
     starts = range(0, len(own), rows)
 
     def chunk(start: int) -> tuple[Ints, Floats]:
-        watch.tick(lambda: f"frontier: {len(own):,} partial designs")
+        tick()
         some = slice(start, start + rows)
         return (own[some, None] + added).ravel(), (totals[value, some, None] + sums[value]).ravel()
 

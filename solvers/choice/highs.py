@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.choice import dp
 from solvers.choice.dominance import padded
 from solvers.choice.highs_run import HighsRun
@@ -76,7 +76,7 @@ class _Seeker:
         self._contenders = form.contenders(race.top)
         self._moves = Moves(form, race.relaxation)
         self._seen: dict[bytes, Ints] = {}
-        self._offer(list(race.designs))
+        self._offer([*race.designs, self._moves.rounded()])
 
     def room(self, level: int) -> float:
         """How far a key can rise above its least in a design that may still be ranked."""
@@ -110,7 +110,7 @@ class _Seeker:
         exclude(model, [counts[columns] for counts in self._seen_in(form)])
         highs = HighsRun(model, self._race.seed)
         try:
-            highs.run(self._race.tick)
+            highs.run(self._race.tick, self._race.watch.seconds_left)
         finally:
             self._offer([self._design(form, columns, counts) for counts in highs.solutions])
             floor = least + highs.floor / scale
@@ -136,7 +136,7 @@ class _Seeker:
         counts = (np.bincount(twins, minlength=len(self._twin)) for twins in self._seen.values())
         return [kept for count in counts if (kept := count[form.origin]).sum() == form.stages]
 
-    def _design(self, form: Standard, columns: np.ndarray, counts: Ints) -> Ints:
+    def _design(self, form: Standard, columns: Bools, counts: Ints) -> Ints:
         taken = self._copies[form.stage]
         taken[columns] = counts
         twins = form.origin.repeat(taken)

@@ -35,7 +35,7 @@ class HighsRun:
             self._highs.setOptionValue(name, value)
         self._highs.passModel(_matrix_model(form))
 
-    def run(self, tick: Callable[[], None]) -> None:
+    def run(self, tick: Callable[[], None], seconds: float) -> None:
         """Solve, calling `tick` meanwhile. Whatever that raises stops HiGHS and is passed on."""
         done = Event()
 
@@ -46,13 +46,17 @@ class HighsRun:
                 done.set()
 
         self._highs.HandleUserInterrupt = True
-        Thread(target=work).start()
+        # Presolve heeds its own time limit, but no request to stop.
+        self._highs.setOptionValue("time_limit", seconds)
+        worker = Thread(target=work, daemon=True)
+        worker.start()
         try:
             while not done.wait(_SECONDS_BETWEEN_TICKS):
                 tick()
         finally:
             self._highs.cancelSolve()
             done.wait()
+            worker.join()
 
     @property
     def solutions(self) -> list[Ints]:
@@ -68,7 +72,7 @@ class HighsRun:
         status, statuses = self._highs.getModelStatus(), highspy.HighsModelStatus
         if status == statuses.kInfeasible:
             return math.inf
-        sound = status in (statuses.kOptimal, statuses.kInterrupt)
+        sound = status in (statuses.kOptimal, statuses.kInterrupt, statuses.kTimeLimit)
         return float(self._highs.getInfo().mip_dual_bound) if sound else -math.inf
 
 

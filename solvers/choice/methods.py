@@ -24,6 +24,7 @@ _METHODS = {
 SOLVERS = tuple(_METHODS)
 
 _PROVED = ("optimal", "infeasible")
+_ONLY_FIRST = "No design beats rank 1 in the objective, but ties and later ranks are not proved."
 
 
 def solve(problem: ChoiceProblem, solver: str, search: Search) -> Solution:
@@ -59,6 +60,8 @@ def _solve_finite(problem: ChoiceProblem, solver: str, search: Search, watch: Wa
         return Solution(choices, "infeasible", None, None, watch.seconds, race.method)
     if proved:
         race.raise_floor(np.inf)
+    elif race.gap == 0:
+        race.notes.append(_ONLY_FIRST)
     return Solution(
         choices,
         "optimal" if proved else "feasible" if len(choices) else "unknown",
@@ -81,8 +84,7 @@ def _run(race: Race, solver: str) -> bool:
         race.notes.append(str(stop))
     except KeyboardInterrupt:
         race.notes.append(INTERRUPTED)
-    moves = Moves(race.form, race.relaxation)
-    rounded = moves.filled(moves.repaired(race.relaxation.design))
+    rounded = Moves(race.form, race.relaxation).rounded()
     race.offer(np.array([rounded, *race.relaxation.met]))
     return False
 

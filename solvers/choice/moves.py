@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.choice.dominance import best_first
 from solvers.choice.relaxation import Relaxation
 from solvers.choice.standard import Standard
@@ -20,7 +20,7 @@ class Moves:
         self.form = form
         self._objective, self._usage = form.values[0], form.values[form.limited]
         self._limits = form.limits[form.limited][:, None]
-        self._multipliers = relaxation.multipliers
+        self._relaxation = relaxation
         room = self._limits[:, 0] - form.least(self._usage).sum(axis=1)
         room = np.where(room > 0, room, np.abs(self._usage).max(axis=1))
         worth = relaxation.multipliers * room
@@ -64,11 +64,15 @@ class Moves:
             changes = changes[np.logical_and.accumulate(fits)]
             design[self.form.stage[changes]] = changes
 
+    def rounded(self) -> Ints:
+        """The relaxation's design, repaired and filled: quick to find, and seldom far from best."""
+        return self.filled(self.repaired(self._relaxation.design))
+
     def neighbours(self, design: Ints, most: int) -> Ints:
         """The best designs within the limits that differ from this in one stage or in two."""
         form = self.form
         loss, shifts = self._changes(design)
-        promise = loss + self._multipliers @ shifts
+        promise = loss + self._relaxation.multipliers @ shifts
         promise[design] = np.inf
         count = min(max(_EXCHANGED, most), len(promise) - form.stages)
         changes = promise.argpartition(count)[:count]
@@ -112,6 +116,6 @@ class Moves:
         return best[ratios[best] < np.inf]
 
 
-def _ratio(above: Floats, below: Floats, where: np.ndarray) -> Floats:
+def _ratio(above: Floats, below: Floats, where: Bools) -> Floats:
     ratios: Floats = np.divide(above, below, out=np.full(len(above), np.inf), where=where)
     return ratios

@@ -111,8 +111,7 @@ class Outline:
             proved = dp.search(race, _WIDTH if self.unproved < _MOST_TOO_HARD else 0)
         if not proved:
             self.unproved += 1
-            moves = Moves(form, race.relaxation)
-            race.offer(moves.filled(moves.repaired(race.relaxation.design))[None])
+            race.offer(Moves(form, race.relaxation).rounded()[None])
         self._found.extend(form.origin[race.designs])
         return len(race.designs) > 0
 

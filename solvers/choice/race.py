@@ -11,6 +11,9 @@ from solvers.choice.relaxation import relax
 from solvers.choice.standard import Standard
 from solvers.choice.watch import Watch
 
+#: No gap wider than this share is put down to rounding.
+_CLOSED = 1e-10
+
 
 class Race:
     """Every method offers its designs here, so none reports one that breaks a limit."""
@@ -20,7 +23,7 @@ class Race:
         self.relaxation = relax(form)
         self.notes: list[str] = []
         self.designs: Ints = np.zeros((0, form.stages), dtype=np.int64)
-        self._watch = watch
+        self.watch = watch
         self._floor = self.relaxation.bound
         self._totals: Floats = np.zeros((len(form.values), 0))
 
@@ -63,9 +66,12 @@ class Race:
         """The least objective that any design can have, as far as has been proved."""
         bound = float(np.ceil(self._floor)) if self.form.whole[0] else self._floor
         bound = max(bound, float(self.form.least(self.form.values[0]).sum()))
-        if len(self.designs) and self._totals[0, 0] <= bound + 2 * self.relaxation.noise:
-            return float(self._totals[0, 0])
-        return bound
+        if not len(self.designs):
+            return bound
+        best = float(self._totals[0, 0])
+        return (
+            best if best - bound <= min(2 * self.relaxation.noise, _CLOSED * abs(best)) else bound
+        )
 
     @property
     def gap(self) -> float | None:
@@ -79,7 +85,7 @@ class Race:
 
     def tick(self) -> None:
         """Raise `StoppedError` if time is up, and now and then report progress."""
-        self._watch.tick(self._news)
+        self.watch.tick(self._news)
 
     def _news(self) -> str:
         if (gap := self.gap) is None:

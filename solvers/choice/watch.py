@@ -1,5 +1,6 @@
 """The clock of a search, and the ways in which one ends early."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -32,10 +33,16 @@ class Watch:
         """How long the search has run."""
         return time.perf_counter() - self._began
 
+    @property
+    def seconds_left(self) -> float:
+        """How long it may still run."""
+        limit = self._search.time_limit
+        return math.inf if limit is None else max(0.0, limit - self.seconds)
+
     def tick(self, news: Callable[[], str]) -> None:
         """Raise `StoppedError` if time is up. Call this often."""
         seconds, search = self.seconds, self._search
-        if search.time_limit is not None and seconds >= search.time_limit:
+        if not self.seconds_left:
             raise StoppedError(OUT_OF_TIME)
         if search.progress and seconds >= self._next_report:
             self._next_report = seconds + _SECONDS_BETWEEN_REPORTS
