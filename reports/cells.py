@@ -97,11 +97,16 @@ def in_full(value: float, style: Style) -> str:
 
 
 def holds_figures(table: Table, column: Column) -> bool:
-    """Whether a column is set flush right and never broken across lines."""
+    """Whether a column's cells are figures, which are never broken across lines."""
     if column.style == "text":
         return False
     texts = (row.get(column.key) for row in table.rows[:1000])
     return not any(isinstance(text, str) and len(text) > 20 for text in texts)
+
+
+def flush_right(table: Table, column: Column) -> bool:
+    """Figures are set flush right, but shares near 1 flush left, so that their nines line up."""
+    return column.style != "nines" and holds_figures(table, column)
 
 
 def cut_note(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from problems.exhibits import Table
 from problems.result import Result
 from reports import decision, tables
-from reports.cells import bare_cell, cut_note, heading, holds_figures, plain
+from reports.cells import bare_cell, cut_note, flush_right, heading, plain
 
 MOST_ROWS = 200
 _MOST_FRONTIER_POINTS = 40
@@ -65,7 +65,7 @@ def _table(table: Table) -> Iterator[str]:
     if table.rows and table.columns:
         lines = [
             [_inline(heading(column)) for column in table.columns],
-            ["--:" if holds_figures(table, column) else ":--" for column in table.columns],
+            ["--:" if flush_right(table, column) else ":--" for column in table.columns],
             *(
                 [_inline(bare_cell(row, c)) for c in table.columns]
                 for row in table.rows[:MOST_ROWS]

@@ -12,7 +12,7 @@ from problems.exhibits import Table
 from problems.measures import Column
 from problems.result import Result
 from reports import decision, tables
-from reports.cells import bare_cell, cut_note, heading, holds_figures, plain, shortened
+from reports.cells import bare_cell, cut_note, flush_right, heading, holds_figures, plain, shortened
 
 MOST_ROWS = 30
 _LONGEST_TEXT = 300
@@ -27,7 +27,7 @@ class _Strip:
 
     title: str
     cells: list[str]
-    figures: bool
+    flush_right: bool
     least: int
 
 
@@ -78,15 +78,14 @@ def _print_decision(result: Result, console: Console) -> None:
 def _strip(table: Table, column: Column, most: int) -> _Strip:
     title = heading(column)
     cells = [shortened(bare_cell(row, column), _LONGEST_TEXT) for row in table.rows[:most]]
-    figures = holds_figures(table, column)
     widest = max(map(cell_len, cells))
     longest_word = max(map(cell_len, title.split()), default=1)
-    if figures:
+    if holds_figures(table, column):
         least = max(widest, min(longest_word, _NARROWEST_TEXT))
     else:
         words = max((cell_len(word) for text in cells for word in text.split()), default=0)
         least = max(min(widest, _NARROWEST_TEXT), min(max(longest_word, words), 30))
-    return _Strip(title, cells, figures, least)
+    return _Strip(title, cells, flush_right(table, column), least)
 
 
 def _parts(strips: list[_Strip], width: int) -> Iterator[list[_Strip]]:
@@ -117,7 +116,7 @@ def _print_part(strips: list[_Strip], console: Console) -> None:
 
     def print_row(cells: Sequence[str], style: str = "") -> None:
         wrapped = [
-            Text(text).wrap(console, size, justify="right" if strip.figures else "left")
+            Text(text).wrap(console, size, justify="right" if strip.flush_right else "left")
             for text, size, strip in zip(cells, widths, strips, strict=True)
         ]
         for pieces in zip_longest(*wrapped, fillvalue=Text()):

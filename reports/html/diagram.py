@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from problems.exhibits import Block, BlockDiagram
 from reports.cells import plain, shortened
@@ -119,17 +119,22 @@ def _network(blocks: Sequence[Block], edges: Sequence[Edge]) -> Network:
     def reach(node: int) -> float:
         return stages[node].reach if 0 <= node < len(stages) else 24
 
-    height = 2 * max(sum(map(reach, column)) for column in columns)
+    # Columns with as many nodes share their rows, so that wires between them run straight.
+    rows = {
+        size: [max(map(reach, row)) for row in zip(*alike, strict=True)]
+        for size, alike in groupby(sorted(columns, key=len), key=len)
+    }
+    height = 2 * max(map(sum, rows.values()))
     ends: dict[int, tuple[Point, Point]] = {}
     left = 8
     for column in columns:
         width = 0 if column[0] in (SOURCE, SINK) else WIDTH
-        slack = (height / 2 - sum(map(reach, column))) / len(column)
+        slack = (height / 2 - sum(rows[len(column)])) / len(column)
         top = 0.0
-        for node in column:
-            middle = round(top + reach(node) + slack)
+        for node, half in zip(column, rows[len(column)], strict=True):
+            middle = round(top + half + slack)
             ends[node] = (left, middle), (left + width, middle)
-            top += 2 * (reach(node) + slack)
+            top += 2 * (half + slack)
         left += width + _GAP
     placed = [(ends[node][0], stage) for node, stage in enumerate(stages)]
     paths = [(_path(wire, ends), wire.leftwards, wire.rightwards) for wire in wires]

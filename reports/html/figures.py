@@ -15,6 +15,7 @@ _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down", 
 _HATCHES = ("", "/", ".", "\\", "x", "-", "|", "+")
 _DASHES = ("solid", "dashdot", "dot", "longdash")
 _INK, _MUTED, _RULE, _LIMIT = "#1c2733", "#566372", "#e6eaef", "#9c2f2f"
+_HALO = "0 0 2px #fff, 0 0 2px #fff, 0 0 3px #fff, 0 0 3px #fff"
 _MOST_LABELS = 15
 
 
@@ -73,7 +74,7 @@ class _Drawing:
             },
             "showlegend": legend,
             "legend": {"orientation": "h", "traceorder": "normal", "x": 0, "y": 1}
-            | {"yref": "container", "yanchor": "top"},
+            | {"xref": "container", "yref": "container", "yanchor": "top"},
             "barmode": "relative" if chart.stacked else "group",
             "bargap": 0.3,
             "hovermode": "closest",
@@ -190,8 +191,9 @@ class _Drawing:
             shape["layer"] = "below"
         note = refs | {name: math.log10(start) if axis.scale == "log" else start, other: 1}
         note |= {"text": escaped(shortened(mark.label, 60)), "showarrow": False}
-        note |= {"font": {"size": 11, "color": _LIMIT if mark.to is None else "#11624b"}}
-        note |= {"bgcolor": "rgba(255,255,255,0.75)"} | self._anchors(mark, number, start, axis)
+        colour = _LIMIT if mark.to is None else "#11624b"
+        note["font"] = {"size": 11, "color": colour, "shadow": _HALO}
+        note |= self._anchors(mark, number, start, axis)
         return shape, note if mark.label else {}
 
     def _mark_end(self, mark: Mark, at: float | str, axis: Axis, values: list[Any]) -> Any:

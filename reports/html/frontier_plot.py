@@ -23,7 +23,7 @@ def frontier_figure(chart: Chart) -> Json:
     for trace in others:
         trace["marker"] |= _MARKERS[trace["name"]]
     ring = {"symbol": "circle-open", "size": 24, "color": "#1c2733", "line": {"width": 2}}
-    chosen = {"name": "Shown below", "x": [], "y": [], "mode": "markers", "marker": ring}
+    chosen = {"name": "At the sliders", "x": [], "y": [], "mode": "markers", "marker": ring}
     figure["data"].append(chosen | {"hoverinfo": "skip", "cliponaxis": False})
     figure["layout"] |= {"height": 420, "showlegend": True}
     return figure

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from problems.exhibits import Record, Table
 from problems.measures import Column
-from reports.cells import bare_cell, complement_in, cut_note, heading, holds_figures, shortened
+from reports.cells import bare_cell, complement_in, cut_note, flush_right, heading, shortened
 
 MOST_ROWS = 500
 _MOST_CELLS = 6000
@@ -14,11 +14,11 @@ _LONGEST_TEXT = 400
 
 @dataclass(frozen=True)
 class Grid:
-    """`heads` are (title, holds figures); a cell is (text, sort key), the key empty for text."""
+    """`heads` are (title, CSS class); a cell is (text, sort key), the key empty for text."""
 
     key: str
     title: str
-    heads: list[tuple[str, bool]]
+    heads: list[tuple[str, str]]
     rows: list[list[tuple[str, str]]]
     note: str
 
@@ -30,10 +30,16 @@ def grid(table: Table, most: int = MOST_ROWS) -> Grid:
     return Grid(
         table.key,
         table.title,
-        [(heading(column), holds_figures(table, column)) for column in table.columns],
+        [(heading(column), _look(table, column)) for column in table.columns],
         [[_cell(row, column) for column in table.columns] for row in shown],
         f"{caption} {cut_note(len(shown), len(table.rows))}".strip(),
     )
+
+
+def _look(table: Table, column: Column) -> str:
+    if column.style == "nines":
+        return "nines"
+    return "n" if flush_right(table, column) else ""
 
 
 def _cell(row: Record, column: Column) -> tuple[str, str]:

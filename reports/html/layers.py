@@ -54,7 +54,8 @@ def _without_cycles(edges: list[Edge]) -> list[Edge]:
 def _hops(edges: list[Edge], start: int) -> dict[int, int]:
     """How many edges, taken either way, lie between each node and `start`."""
     both_ways = [*edges, *((end, begin) for begin, end in edges)]
-    hops, reached, level = {}, {start}, 0
+    hops: dict[int, int] = {}
+    reached, level = {start}, 0
     while reached:
         hops |= dict.fromkeys(reached, level)
         reached = {end for begin, end in both_ways if begin in reached and end not in hops}

@@ -23,7 +23,7 @@ def add_charts(book: Book, sheet: Any, charts: Sequence[Chart]) -> None:
     place = 0
     for number, chart in enumerate(_for_excel(readable(chart)) for chart in charts):
         book.write_text(data, 0, place, chart.title, bold=True)
-        drawn = []
+        drawn: list[tuple[Series, dict[str, Any]]] = []
         for series, colour in zip(chart.series, colours(chart), strict=True):
             cells = _write_series(book, data, place, chart, series)
             drawn.append((series, cells | _look(series, colour, len(drawn))))
@@ -35,6 +35,7 @@ def add_charts(book: Book, sheet: Any, charts: Sequence[Chart]) -> None:
         book.write_text(sheet, line + _ROWS_PER_CHART - 2, 0, chart.caption, italic=True)
     data.set_column(0, place, 18)
     sheet.hide_gridlines(2)
+    sheet.set_h_pagebreaks([number * _ROWS_PER_CHART for number in range(1, len(charts))])
 
 
 def _for_excel(chart: Chart) -> Chart:
@@ -48,11 +49,12 @@ def _for_excel(chart: Chart) -> Chart:
             level = [mark.at] * len(names)
             second = mark.axis == "y2"
             series.append(Series(mark.label, names, level, "dashed", on_second_axis=second))
-    aligned = [
-        replace(one, x=names, y=list(map(dict(zip(one.x, one.y, strict=True)).get, names)))
-        for one in series
-    ]
-    return replace(chart, series=tuple(aligned))
+    return replace(chart, series=tuple(_aligned(one, names) for one in series))
+
+
+def _aligned(series: Series, names: Sequence[Cell]) -> Series:
+    values = dict(zip(series.x, series.y, strict=True))
+    return replace(series, x=names, y=[values.get(name) for name in names])
 
 
 def _parts(series: Series) -> list[Series]:

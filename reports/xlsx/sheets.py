@@ -14,8 +14,8 @@ from problems.units import MINUTES_PER_YEAR
 from reports.cells import (
     bare_cell,
     cut_note,
+    flush_right,
     heading,
-    holds_figures,
     is_number,
     plain,
     shortened,
@@ -63,11 +63,12 @@ class Book:
         sheet = self.add_sheet(table.title)
         rows = table.rows[:MOST_ROWS]
         for place, column in enumerate(table.columns):
-            side = _side(column) if holds_figures(table, column) else "left"
-            self.write_text(sheet, 0, place, heading(column), **HEADER, valign="top")
+            right = flush_right(table, column)
+            side = {"align": "right" if right else "left", "indent": 1 + right}
+            self.write_text(sheet, 0, place, heading(column), **HEADER, **side)
             sheet.set_column(place, place, _width(table, column))
             for number, row in enumerate(rows, 1):
-                self.write_cell(sheet, (number, place), row, column, align=side)
+                self.write_cell(sheet, (number, place), row, column, **side)
         sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)
         if rows and table.columns:
@@ -99,7 +100,7 @@ class Book:
             look["num_format"] = number_format(value, column.style, limits)
             sheet.write_number(*at, value, self._format(look))
         elif isinstance(value, str) or (value is not None and math.isinf(value)):
-            self.write_text(sheet, *at, show(value), **look)
+            self.write_text(sheet, at[0], at[1], show(value), **look)
 
     def write_time(self, sheet: Any, line: int, place: int, time: datetime) -> None:
         """A real date."""
@@ -126,7 +127,8 @@ def number_format(value: float, style: Style, limits: list[float]) -> str:
         return f"{_fixed(_places(value / scale, 3, [limit / scale for limit in limits]))}E+00"
     if value == round(value):
         return "#,##0"
-    usual = 2 if abs(value) >= (1 if style == "money" else 100) else 4 - (style == "minutes")
+    digits = 3 if style == "money" else 4
+    usual = max(2, digits - 1 - math.floor(math.log10(abs(value))))
     return f"#,##{_fixed(_places(value, usual, [0, 100, *limits]))}"
 
 
@@ -157,12 +159,7 @@ def _fixed(places: int) -> str:
     return "0." + "0" * places
 
 
-def _side(column: Column) -> str:
-    """Shares near 1 differ in length, and their nines line up only when set flush left."""
-    return "left" if column.style == "nines" else "right"
-
-
 def _width(table: Table, column: Column) -> int:
     longest = max((len(bare_cell(row, column)) for row in table.rows[:200]), default=0)
     least = 19 if column.style == "nines" else 12
-    return min(70, max(least, longest + 5, min(len(heading(column)), 28) + 4))
+    return min(70, max(least, longest + 6, min(len(heading(column)), 28) + 6))

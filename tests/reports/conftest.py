@@ -1,6 +1,8 @@
 """Results built by hand, so that the reports are tested apart from any kind of study."""
 
+import io
 import math
+import zipfile
 from dataclasses import replace
 
 import pytest
@@ -182,3 +184,25 @@ def large():
         make_exhibits=lambda: shown,
         make_frontier=lambda: Frontier(("cost", "unavailability"), points),
     )
+
+
+@pytest.fixture
+def text_of():
+    """All the text in a report."""
+
+    def read(content, suffix):
+        if suffix != ".xlsx":
+            return content.decode()
+        return zipfile.ZipFile(io.BytesIO(content)).read("xl/sharedStrings.xml").decode()
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def make_result():
+    return build
+
+
+@pytest.fixture(scope="session")
+def hostile_names():
+    return HOSTILE
