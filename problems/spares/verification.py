@@ -58,7 +58,7 @@ def verify_variants(
     if any(sum(held.group.installed for held in design) > MOST_POSITIONS for design in designs):
         return [_too_large(top)]
     trials = [_trial(study, *pair) for pair in zip(top, designs, strict=True)]
-    return verify(trials, options, _PROCESS)
+    return verify(trials, options, _PROCESS, precision=0.03)
 
 
 def _trial(study: SparesStudy, variant: Variant, design: Sequence[Holding]) -> Trial:
