@@ -5,6 +5,7 @@ import numbers
 import re
 from datetime import timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from problems.errors import quoted
@@ -32,6 +33,7 @@ _NUMBER = re.compile(
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "−": "-", "’": "'"})
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*")
+_SIMPLE = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _LONGEST = 200
 
 
@@ -83,6 +85,8 @@ def plain(text: str, mark: DecimalMark | None = None) -> str:
 
 def parse_number(value: object) -> float:
     """A finite number with no unit."""
+    if (simple := _simple(value)) is not None:
+        return simple
     number, unit = _split(value)
     if number is None or unit:
         raise ValueError(f"{quoted(value)} is not a number.")
@@ -101,6 +105,8 @@ def parse_count(value: object) -> int:
 
 def parse_duration(value: object) -> float:
     """Hours, from `4 h`, `30 d` or a bare number of hours."""
+    if (simple := _simple(value)) is not None:
+        return simple
     if isinstance(value, timedelta):
         return value.total_seconds() / 3600
     number, unit = _split(value)
@@ -186,6 +192,15 @@ def complement(share: float) -> float:
     return float(1 - Decimal(repr(float(share))))
 
 
+def _simple(value: object) -> float | None:
+    """The commonest case, read quickly: an unsigned number of ordinary size."""
+    if isinstance(value, str):
+        return float(value) if _SIMPLE.fullmatch(value) else None
+    if isinstance(value, int | float) and not isinstance(value, bool) and 1e-99 < value < 1e99:
+        return float(value)
+    return None
+
+
 def _match(text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
         return None
@@ -197,7 +212,12 @@ def _split(value: object) -> tuple[Decimal | None, str]:
     """The number and its unit in lower case; no number if there is none."""
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         return None, ""
-    match = _match(plain(str(value)))
+    return _split_text(str(value))
+
+
+@lru_cache(maxsize=4096)
+def _split_text(text: str) -> tuple[Decimal | None, str]:
+    match = _match(plain(text))
     if not match or not re.fullmatch(r"[+-]?[0-9]*\.?[0-9]*", match[1]):
         return None, ""
     return Decimal(match[1] + (match[2] or "")), match[3].lower()

@@ -16,6 +16,7 @@ from optimiser.reading.shapes import TableModel, keys_of, measured, parts
 from problems.errors import Fault, StudyError, quoted
 from problems.fields import Measured, parse_name
 from problems.tables import Columns, Names, ResourceRow, Times
+from problems.units import DecimalMark
 
 _SCALED_UNIT = re.compile(r"(?i)thousand|million|000|^[km] ?([$€£]|usd|eur|gbp)|[$€£] ?[km]$")
 
@@ -35,6 +36,7 @@ class _TableReader:
         self.keeps_others = issubclass(model, ResourceRow) or (
             issubclass(model, Columns) and model.takes_other_columns
         )
+        self.mark: DecimalMark | None = None
         self.faults: list[Fault] = []
         self.warnings = list(grid.warnings)
 
@@ -44,10 +46,11 @@ class _TableReader:
         if self.faults:
             raise StudyError(*self.faults)
         figures = {h: cells for h, cells in columns.items() if self.figure(h)}
-        self.mark = self.conventions.decimal or infer_decimal_mark(
-            (cells for h, cells in figures.items() if h.key or _is_numeric(cells)),
-            self.grid.point_is_usual,
-        )
+        if not self.grid.in_place:
+            self.mark = self.conventions.decimal or infer_decimal_mark(
+                (cells for h, cells in figures.items() if h.key or _is_numeric(cells)),
+                self.grid.point_is_usual,
+            )
         self.check_currencies(figures)
         cells = {h.key: self.column(h, cells) for h, cells in columns.items() if h.key}
         others = {self.name(h): self.column(h, cells) for h, cells in columns.items() if not h.key}

@@ -17,6 +17,7 @@ from problems.units import DecimalMark
 from solvers.arrays import Floats
 
 _CURRENCY = re.compile(r"[$€£¥₽₴₹]|\b(?:USD|EUR|GBP|RUB|UAH|CHF)\b")
+_SIMPLE = re.compile(r"[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?(?: [a-z]+)?")
 _GAPS = {"nan", "na", "n/a", "#n/a", "null"}
 _EVIDENCE_ROWS = 5000
 
@@ -51,9 +52,11 @@ class FigureReader:
     point_is_usual: bool = False
 
     def cell(self, cell: Any) -> Any:
-        """A cell as a field's parser takes it: with a decimal point, and carrying its unit."""
+        """A cell as a field's parser takes it: unambiguous, and carrying its unit."""
         if is_blank(cell):
             return None
+        if self._is_ready(cell):
+            return cell
         if isinstance(cell, list | tuple):
             return [self.cell(item) for item in cell]
         if isinstance(cell, time) and self.figure.dimension == "duration":
@@ -85,6 +88,12 @@ class FigureReader:
                     break
         return values, faults
 
+    def _is_ready(self, cell: Any) -> bool:
+        """Most cells need nothing done, and a large table should not pay for those that do."""
+        if isinstance(cell, str):
+            return not self.unit and _SIMPLE.fullmatch(cell) is not None
+        return not self.unit and type(cell) in (int, float) and cell == cell
+
     def _text(self, text: str) -> Any:
         if len(items := units.items_in(text)) > 1:
             parts = [self._text(item) for item in items]
@@ -92,11 +101,11 @@ class FigureReader:
         if self.figure.dimension == "number":
             stripped = _CURRENCY.sub("", text).removesuffix(self.unit).strip()
             text = stripped if _is_bare(stripped) else text
-        if self.mark is None and units.decimal_mark(text) == "either":
-            if "," in text or not self.point_is_usual:
+        if units.decimal_mark(text) == "either":
+            if self.mark is None and ("," in text or not self.point_is_usual):
                 return Unreadable(str(units.AmbiguousNumberError(text)))
-            return self._with_unit(text)
-        return self._with_unit(units.plain(text, self.mark))
+            text = units.plain(text, self.mark)
+        return self._with_unit(text)
 
     def _with_unit(self, value: Any) -> Any:
         if self.figure.dimension == "number" or self.unit in ("", "-") or not _is_bare(value):

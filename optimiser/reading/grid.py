@@ -50,6 +50,8 @@ class Grid:
     columns: Sequence[Any]
     point_is_usual: bool = True
     from_workbook: bool = False
+    #: Rows written in the study follow its rule for decimal marks, not that of files.
+    in_place: bool = False
     warnings: Sequence[str] = field(default=())
 
 
@@ -102,7 +104,7 @@ def from_records(source: str, records: Sequence[Any], lines: Sequence[int | None
     keys = list({key: None for record in records for key in record})
     check_size(source, len(records), len(keys))
     columns = [[_known(record.get(key)) for record in records] for key in keys]
-    return Grid(origin, [header_text(key) for key in keys], columns)
+    return Grid(origin, [header_text(key) for key in keys], columns, in_place=True)
 
 
 def from_frame(source: str, frame: Any) -> Grid:

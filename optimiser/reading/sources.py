@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optimiser.reading.columns import read_columns
-from optimiser.reading.conventions import Conventions
+from optimiser.reading.conventions import Conventions, settled
 from optimiser.reading.delimited import read_delimited
 from optimiser.reading.draft import InputTable, key_place
 from optimiser.reading.grid import Grid, IsHeader, Origin, from_frame, from_records, header_text
@@ -66,7 +66,10 @@ class TableSources:
             return self._file(at, str(value).strip(), is_header)
         if isinstance(value, list | tuple):
             lines = [self.lines.get((*at, row)) for row in range(len(value))]
-            return from_records(source, value, lines)
+            needs_mark = self.conventions.decimal is not None
+            return from_records(
+                source, settled(value, self.conventions) if needs_mark else value, lines
+            )
         if hasattr(value, "columns") and hasattr(value, "notna"):
             return from_frame(source, value)
         if isinstance(value, Mapping) and (length := _common_length(value)) is not None:

@@ -9,14 +9,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from optimiser.reading.checking import COMMON_KEYS, WHAT_IF_KEYS, faults_in
-from optimiser.reading.conventions import Conventions
+from optimiser.reading.conventions import Conventions, settled
 from optimiser.reading.draft import Draft, key_place
-from optimiser.reading.grid import Unreadable
 from optimiser.reading.shapes import tables_of
 from optimiser.reading.sources import TableSources
 from optimiser.reading.text import decode, read_bytes, refusal
-from optimiser.reading.yaml_text import MOST_DEPTH, Lines, parse_yaml
-from problems import units
+from optimiser.reading.yaml_text import Lines, parse_yaml
 from problems.errors import Fault, Location, StudyError, quoted, suggestion
 from problems.kinds import KINDS, kind_named
 
@@ -53,24 +51,6 @@ def read_study(source: Source, changes: Mapping[str, Any]) -> StudyFile:
     what_ifs = {k: v for k, v in data.items() if k in WHAT_IF_KEYS and not _is_empty(v)}
     draft = Draft(kind, settings, tables, sources.source, sources.lines)
     return StudyFile(draft, what_ifs, sources, faults)
-
-
-def settled(value: Any, conventions: Conventions, depth: int = 0) -> Any:
-    """A value of the study itself, with the study's decimal mark applied to 1,250."""
-    if depth > 2 * MOST_DEPTH:
-        return Unreadable(f"nesting is deeper than the limit of {MOST_DEPTH} levels.")
-    if isinstance(value, Mapping):
-        return {key: settled(item, conventions, depth + 1) for key, item in value.items()}
-    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1:
-        return [settled(item, conventions, depth + 1) for item in value]
-    if not isinstance(value, str) or units.decimal_mark(value) != "either":
-        return value
-    if conventions.decimal == "comma" and "," not in value:
-        return Unreadable(
-            f'{quoted(value)} is ambiguous under "decimal: comma". '
-            f"Write {quoted(value.replace('.', ''))} or {quoted(value.replace('.', ','))}."
-        )
-    return units.plain(value, conventions.decimal) if conventions.decimal else value
 
 
 def _open(source: Source, changes: Mapping[str, Any]) -> tuple[dict[str, Any], TableSources]:

@@ -51,7 +51,8 @@ def apply(draft: Draft, changes: Iterable[Change]) -> Draft:
         target = resolve(draft, path)
         if isinstance(target, Setting):
             settings = _changed_setting(draft.settings, target.keys, target, value)
-            settings.pop(_OPPOSITES.get(path, ""), None)
+            if path in _OPPOSITES and value is not None:
+                settings.pop(_OPPOSITES[path], None)
             tables = {key: table for key, table in draft.tables.items() if key != path}
             draft = replace(draft, settings=settings, tables=tables)
         else:

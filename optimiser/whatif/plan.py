@@ -10,11 +10,11 @@ import numpy as np
 from pydantic import ValidationError
 
 from optimiser.reading.checking import faults_in
+from optimiser.reading.conventions import settled
 from optimiser.reading.draft import Draft, key_place
 from optimiser.reading.grid import Unreadable
 from optimiser.reading.shapes import tables_of
 from optimiser.reading.sources import TableSources
-from optimiser.reading.study_file import settled
 from optimiser.whatif.changes import Change, Scale, apply, written_change
 from optimiser.whatif.keys import MOST_CASES, Sensitivity, Steps, Uncertainty, WhatIfKeys
 from optimiser.whatif.paths import Cells, PathError, resolve

@@ -1,0 +1,117 @@
+import io
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlsxwriter
+import xlwt
+
+from optimiser.reading import workbook_xml
+
+TABLE = [
+    ["Parts list"],
+    [],
+    ["Stage", "Component", "Cost", "MTBF (y)", "MTTR"],
+    ["007", 12, 1250.5, 5, "30 min"],
+    ["NA", "B", 0.1, 1, 4],
+]
+EXPECTED = [("007", "12", 1250.5, 43800, 0.5), ("NA", "B", 0.1, 8760, 4)]
+
+
+def rows(study):
+    return [(r.stage, r.component, r.cost, r.mtbf, r.mttr) for r in study.inputs.components]
+
+
+def xlsx(edit=lambda book, sheet: None, sheets=("Sheet1",)):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        for name in sheets:
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(TABLE):
+                sheet.write_row(number, 0, row)
+        edit(book, sheet)
+    return content.getvalue()
+
+
+def xls():
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Sheet1")
+    for number, row in enumerate(TABLE):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, cell)
+    book.save(content)
+    return content.getvalue()
+
+
+def ods():
+    content = io.BytesIO()
+    pd.DataFrame([row + [None] * (5 - len(row)) for row in TABLE]).to_excel(
+        content, engine="odf", header=False, index=False
+    )
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("make", [xlsx, xls, ods])
+def test_each_format_gives_the_same_table(components, make):
+    assert rows(components(make(), f"parts.{make.__name__}")) == EXPECTED
+
+
+def test_the_sheet_is_the_one_named_or_the_one_named_like_the_key(components, errors):
+    def edit(book, sheet):
+        sheet.write("C5", 7)
+
+    content = xlsx(edit, ("Old", "Components"))
+    assert rows(components(content, "p.xlsx"))[1][2] == 7
+    assert rows(components(content, "p.xlsx", "#old"))[1][2] == 0.1
+    assert 'Did you mean "Old"?' in errors(components, content, "p.xlsx", "#Olde")
+    assert "say which sheet" in errors(components, xlsx(sheets=("One", "Two")), "p.xlsx")
+
+
+def test_an_error_cell_does_not_become_an_empty_one(components, errors):
+    content = xlsx(lambda book, sheet: sheet.write_formula("E5", "=1/0", None, "#DIV/0!"))
+    assert 'p.xlsx#Sheet1, row 5, column "MTTR": the cell holds the error "#DIV/0!"' in errors(
+        components, content, "p.xlsx"
+    )
+
+
+def test_a_formula_that_was_never_calculated_is_refused(components, errors):
+    book, content = openpyxl.load_workbook(io.BytesIO(xlsx())), io.BytesIO()
+    book.active["E5"] = "=2+2"
+    book.save(content)
+    assert "no saved value" in errors(components, content.getvalue(), "p.xlsx")
+
+
+def test_merged_names_and_clock_formats_are_read_as_shown(components):
+    def edit(book, sheet):
+        sheet.merge_range("A4:A5", "router")
+        sheet.write("E4", 1.5, book.add_format({"num_format": "[h]:mm"}))
+        sheet.write("E5", 0.25, book.add_format({"num_format": "h:mm"}))
+
+    found = rows(components(xlsx(edit), "p.xlsx"))
+    assert [(row[0], row[4]) for row in found] == [("router", 36), ("router", 6)]
+
+
+def test_a_percent_header_over_percent_cells_is_ambiguous(components, errors):
+    def edit(book, sheet):
+        sheet.write_column("F3", ["Availability (%)", 0.99, 0.95])
+
+    assert "0.99 is ambiguous" in errors(components, xlsx(edit), "p.xlsx")
+
+
+def test_a_stray_cell_far_away_is_refused_before_memory_is_spent(components, errors):
+    content = xlsx(lambda book, sheet: sheet.write("XFD1048576", 1))
+    assert "over the limit" in errors(components, content, "p.xlsx")
+
+
+def test_a_workbook_that_unpacks_too_large_is_refused(components, errors, monkeypatch):
+    monkeypatch.setattr(workbook_xml, "MOST_UNPACKED_MEGABYTES", 1)
+    content = io.BytesIO(xlsx())
+    with zipfile.ZipFile(content, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("padding", bytes(3_000_000))
+    assert "unpacks to 3 MB" in errors(components, content.getvalue(), "p.xlsx")
+
+
+@pytest.mark.parametrize("make", [xlsx, xls, ods])
+def test_a_damaged_workbook_is_bad_input(components, errors, make):
+    assert "cannot be read" in errors(components, make()[:700], "p.xlsx")

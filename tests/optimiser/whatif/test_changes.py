@@ -1,0 +1,89 @@
+import pytest
+
+import optimiser
+
+
+def column(study, changes, name):
+    return [getattr(row, name) for row in optimiser.load(study, changes).inputs.components]
+
+
+@pytest.mark.parametrize(
+    ("path", "costs"),
+    [
+        ("components.*.cost", [110, 33]),
+        ("components.router.cost", [110, 30]),
+        ("components.UPS.B.cost", [100, 33]),
+        ("components.*.B.cost", [100, 33]),
+        ("components.router.*.Cost", [110, 30]),
+        ("components.B.cost", [100, 33]),
+    ],
+)
+def test_a_path_picks_rows_and_scales_in_decimal(plant, path, costs):
+    assert column(plant, {path: "x1.1"}, "cost") == costs
+    assert plant["components"][0]["cost"] == 100
+
+
+def test_a_name_may_hold_dots(plant):
+    plant["components"][0]["stage"] = "rack 1.2"
+    assert column(plant, {"components.rack 1.2.mttr": "2 d"}, "mttr") == [48, 20]
+
+
+def test_mtbf_and_failure_rate_stand_for_each_other(plant):
+    plant["components"][1] |= {"mtbf": None, "failure_rate": "1000 FIT"}
+    for changes, means in (
+        ({"components.*.mtbf": "x2"}, [1980, 2e6]),
+        ({"components.*.failure_rate": "x2"}, [495, 5e5]),
+        ({"components.*.mtbf": "1 y"}, [8760, 8760]),
+    ):
+        assert [life.mean for life in column(plant, changes, "lifetime")] == pytest.approx(means)
+
+
+def test_a_change_may_turn_the_goal_round_or_replace_a_table(plant):
+    table = [{"stage": "a", "component": "A", "cost": 2, "availability": 0.9}]
+    changes = {"maximise": "availability", "at_least": None, "at_most.cost": 5, "components": table}
+    result = optimiser.solve(optimiser.load(plant, changes))
+    assert result.variants[0].measures["unavailability"] == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "expected"),
+    [
+        ("component.*.cost", 1, 'Did you mean "components"'),
+        ("components.modem.cost", 1, 'no row is named "modem"'),
+        ("components.*.costs", 1, 'Did you mean "cost"'),
+        ("components.cost", 1, "name a row"),
+        ("stages.*.need", 1, 'no table "stages"'),
+        ("at_least.availabilty", 0.9, 'Did you mean "availability"'),
+        ("minimise.cost", 1, 'no key "cost"'),
+        ("kind", "spares", "cannot be changed"),
+        ("at_most.cost", "x2", "no figure here to scale"),
+        ("components.*.reliability", "x2", "no figure here to scale"),
+    ],
+)
+def test_a_path_that_matches_nothing_is_refused_on_loading(plant, path, value, expected):
+    for study, changes in (
+        (plant, {path: value}),
+        ({**plant, "scenarios": {"one": {path: value}}}, None),
+        ({**plant, "sweep": {path: [value]}}, None),
+    ):
+        with pytest.raises(optimiser.StudyError) as error:
+            optimiser.load(study, changes)
+        assert expected in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"sweep": {"need": {"from": 1, "to": 2, "steps": 10**9}}}, "limit of 100,000"),
+        ({"sweep": dict.fromkeys(("need", "copies"), range(1, 1001))}, "1,000,000 cases"),
+        ({"sweep": {"need": {"from": 1, "to": 2, "step": 2}}}, 'Did you mean "steps"'),
+        ({"sweep": {"need": []}}, "is not a list"),
+        ({"scenarios": {"base": {}}}, "use another name"),
+        ({"uncertainty": {"inputs": {"components.*.mtbf": {"error_factor": 0.5}}}}, "not 0.5"),
+        ({"uncertainty": {"inputs": {"need": {"error_factor": 2}}}}, "whole number"),
+        ({"sensitivity": {"swing": "100 %"}}, "not 100 %"),
+    ],
+)
+def test_a_plan_that_cannot_run_is_refused(plant, keys, expected):
+    with pytest.raises(optimiser.StudyError, match=expected):
+        optimiser.load({**plant, **keys})
