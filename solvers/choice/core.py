@@ -86,7 +86,8 @@ class Core:
         """A quick, weaker `bounds` for each partial design (row) with each move of a step."""
         weights = self._weights[0]
         moves = weights @ self.steps[number].sums + self._rest[number + 1, 0]
-        return (weights @ totals)[:, None] + moves
+        bounds: Floats = (weights @ totals)[:, None] + moves
+        return bounds
 
     def bounds(self, totals: Floats, done: int) -> Floats:
         """The least that each design, `done` steps in, must end above the relaxation's bound."""

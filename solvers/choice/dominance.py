@@ -30,7 +30,7 @@ def padded(sums: Floats) -> Floats:
 
 def best_first(keys: Floats) -> Ints:
     """The order of points by their first row, ties by the second, and so on."""
-    order = keys[0].argsort(kind="stable")
+    order: Ints = keys[0].argsort(kind="stable")
     apart = np.zeros(len(order), dtype=bool)
     for row in range(1, len(keys)):
         settled = keys[row - 1][order]

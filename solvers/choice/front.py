@@ -77,7 +77,7 @@ def _extend(
         raise TooLargeError(_TOO_LARGE)
     parent, move = np.divmod(pairs, sums.shape[1])
     totals = totals.take(parent, axis=1) + sums.take(move, axis=1)
-    kept = (totals <= ceiling[:, None]).all(axis=0).nonzero()[0]
+    kept = np.flatnonzero((totals <= ceiling[:, None]).all(axis=0))
     if not exact:
         within = totals.take(kept, axis=1)
         kept = kept[survivors(within, within[1:], 1, tick)]
@@ -103,7 +103,8 @@ def _sift(totals: Floats, sums: Floats, whole: Bools, tick: Tick) -> tuple[Ints,
 
     def cell_of(points: Floats) -> Ints:
         places = (points[sides] - points[sides].min(axis=1, keepdims=True)) / widths
-        return np.ravel_multi_index(tuple(places.astype(np.int64)), shape, mode="clip")
+        cell: Ints = np.ravel_multi_index(tuple(places.astype(np.int64)), shape, mode="clip")
+        return cell
 
     own, added = cell_of(totals), cell_of(sums)
     rows = max(1, _CHUNK // len(added))

@@ -73,7 +73,8 @@ class HighsRun:
         if status == statuses.kInfeasible:
             return math.inf
         sound = status in (statuses.kOptimal, statuses.kInterrupt, statuses.kTimeLimit)
-        return float(self._highs.getInfo().mip_dual_bound) if sound else -math.inf
+        bound = float(self._highs.getInfo().mip_dual_bound)
+        return bound if sound and math.isfinite(bound) else -math.inf
 
 
 def _matrix_model(form: Any) -> Any:

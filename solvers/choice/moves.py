@@ -96,7 +96,8 @@ class Moves:
         return self._breach(totals[self.form.limited] - self._limits)
 
     def _breach(self, excess: Floats) -> Floats:
-        return self._weights @ np.maximum(excess, 0)
+        breach: Floats = self._weights @ np.maximum(excess, 0)
+        return breach
 
     def _excess(self, design: Ints) -> Floats:
         excess: Floats = self._usage.take(design, axis=1).sum(axis=1, keepdims=True) - self._limits

@@ -100,8 +100,8 @@ class _Master:
         self._columns = np.zeros((self._size + most, limits + 1))
         self._columns[: self._size, 1:] = np.vstack([np.eye(limits), -np.eye(limits)])
         self._basis = np.zeros(0, dtype=np.int64)
-        self._inverse = np.zeros((0, 0))
-        self._duals = np.zeros(0)
+        self._inverse: Floats = np.zeros((0, 0))
+        self._duals: Floats = np.zeros(0)
 
     def improved_by(self, column: Floats) -> bool:
         """Add a design and solve again; say whether that changed anything."""
@@ -125,7 +125,7 @@ class _Master:
         return changed
 
     def _factorise(self) -> None:
-        self._inverse = np.linalg.inv(self._columns[self._basis])
+        self._inverse = np.asarray(np.linalg.inv(self._columns[self._basis]), dtype=np.float64)
         self._duals = self._inverse @ self._costs[self._basis]
 
     def _pivot(self) -> bool:

@@ -68,7 +68,7 @@ class Standard:
 
     def cheapest(self, prices: Floats) -> Ints:
         """The design that takes the first option of least price at every stage."""
-        hits = (prices == self.least(prices).repeat(self.sizes)).nonzero()[0]
+        hits: Ints = (prices == self.least(prices).repeat(self.sizes)).nonzero()[0]
         return hits if len(hits) == self.stages else hits[hits.searchsorted(self.starts[:-1])]
 
     def totals(self, designs: Ints) -> Floats:

@@ -28,7 +28,7 @@ def arrangements(form: Standard, design: Ints, groups: list[Ints], most: int) ->
             continue
         starts = form.starts[stages]
         orders = islice(_orders((design[stages] - starts).tolist()), most)
-        varied = []
+        varied: list[Ints] = []
         for order in orders:
             for other in designs[: most - len(varied)]:
                 varied.append(other.copy())
