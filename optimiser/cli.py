@@ -92,6 +92,8 @@ def run(
             progress=progress,
         )
         document = result.to_dict() if as_json else None
+        for path in report or []:  # before printing, which a closed pipe would cut short
+            result.write(path)
     if document:
         print(json.dumps(document, indent=1, allow_nan=False))
     else:
@@ -102,7 +104,6 @@ def run(
         print_result(result, Console())
     say_warnings(result.warnings)
     for path in report or []:
-        result.write(path)
         say(f"Wrote {path}")
     if result.status in ("infeasible", "unknown"):
         raise typer.Exit(NO_DESIGN)

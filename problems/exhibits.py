@@ -14,13 +14,18 @@ Record = Mapping[str, Cell]
 
 @dataclass(frozen=True)
 class Table:
-    """Rows under a `key`, the name by which `result.tables` knows them."""
+    """Rows under a `key`, the name by which `result.tables` knows them.
+
+    Where room is short, as on a terminal, only the `brief` columns are shown: by default all, and
+    if there are none the table is left out.
+    """
 
     key: str
     title: str
     columns: tuple[Column, ...]
     rows: Sequence[Record]
     caption: str = ""
+    brief: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

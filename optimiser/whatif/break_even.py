@@ -34,21 +34,23 @@ class _Search:
         is_open = self.loses / self.holds > 1 + _PRECISION
         return math.sqrt(self.holds * self.loses) if is_open else None
 
-    def note(self, step: float, outcome: Outcome) -> None:
-        if outcome.meets and outcome.meets[0] and not (outcome.regret or 0) > 0:
+    def note(self, step: float, outcome: Outcome, tolerance: float) -> None:
+        best = outcome.measures.get(outcome.objective or "") or 0
+        is_beaten = (outcome.regret or 0) > tolerance * abs(best)
+        if outcome.meets and outcome.meets[0] and not is_beaten:
             self.holds = step
         else:
             self.loses, self.outcome = step, outcome
 
 
-def break_even(paths: Sequence[str], base: Result, runner: Runner) -> Table:
+def break_even(paths: Sequence[str], tolerance: float, base: Result, runner: Runner) -> Table:
     """The table `break_even`, with a row for each input and direction."""
     searches = [_Search(path, direction) for path in paths for direction in (-1, 1)]
     while steps := [(s, step) for s in searches if (step := s.next_step())]:
         cases = [((s.path, Scale((step**s.direction,), odds=True)),) for s, step in steps]
         outcomes = runner.run("Break-even values", cases, recommended(base))
         for (search, step), outcome in zip(steps, outcomes, strict=True):
-            search.note(step, outcome)
+            search.note(step, outcome, tolerance)
     columns = (
         Column("input", "Input", "text"),
         Column("direction", "Moved", "text"),
@@ -62,8 +64,17 @@ def break_even(paths: Sequence[str], base: Result, runner: Runner) -> Table:
         f"{_STEPS[-1]:g} either way; a brief change between two steps can be missed. A share moves "
         "by its odds. A value is shown for a single figure, in hours or per hour."
     )
+    if tolerance:
+        caption += f" Rank 1 counts as beaten when it is over {100 * tolerance:g} % worse."
     rows = [_row(search, runner.draft) for search in searches]
-    return Table("break_even", "Break-even values", columns, rows, caption)
+    return Table(
+        "break_even",
+        "Break-even values",
+        columns,
+        rows,
+        caption,
+        tuple(c.key for c in columns[:-1]),
+    )
 
 
 def _row(search: _Search, draft: Draft) -> Record:

@@ -45,6 +45,7 @@ class Sensitivity(Model):
 
     inputs: tuple[str, ...] = Field((), description="Paths to vary; by default every figure")
     swing: Share = Field(0.2, description="How far each input moves either way in the tornado")
+    tolerance: Share = Field(0.0, description="The regret that does not yet count as being beaten")
 
     @model_validator(mode="after")
     def _check_swing(self) -> Self:

@@ -54,7 +54,8 @@ def nines(base: Result, runner: Runner) -> list[Exhibit]:
         *(Column("design", "Cheapest design", "text"), NOTE),
     )
     caption = f"The cheapest design for each level of {share}; four nines is 0.9999."
-    table = Table("nines", "What each further nine costs", columns, rows, caption)
+    brief = ("nines", "status", *(column.key for column in money), "extra_cost")
+    table = Table("nines", "What each further nine costs", columns, rows, caption, brief)
     keys = ["capex", "opex"] if {"capex", "opex"} <= {c.key for c in money} else [cost]
     solved = [(n, o) for n, o in zip(levels, outcomes, strict=True) if o.label is not None]
     names = [f"{level} nines" for level, _ in solved]

@@ -36,6 +36,16 @@ def cost_key(base: Result) -> str | None:
     return objective if objective in money else next(iter(money), None)
 
 
+def telling_measures(base: Result) -> list[str]:
+    """The objective, the limited measures and the cost; else the first headline figures."""
+    goal, values = base.goal.canonical(), headline_measures(base)
+    named = [goal.objective, *(limit.measure for limit in goal.limits), cost_key(base)]
+    defined = [
+        key for key in dict.fromkeys(named) if key and (not values or values.get(key) is not None)
+    ]
+    return defined[:3] or [key for key, value in values.items() if value is not None][:2]
+
+
 def cases_table(
     key: str,
     title: str,
@@ -69,7 +79,9 @@ def cases_table(
             "note": outcome.note,
         }
         rows.append({**{c.key: cells.get(c.key) for c in (*columns, *kept, NOTE)}, **first})
-    return Table(key, title, (*columns, *kept, NOTE), rows, caption.strip())
+    brief = (*(column.key for column in leading), "status", *telling_measures(base)[:2])
+    brief += ("base_meets_limits", "regret") if kept else ()
+    return Table(key, title, (*columns, *kept, NOTE), rows, caption.strip(), brief)
 
 
 def _kept_columns(base: Result, outcomes: Sequence[Outcome]) -> list[Column]:
@@ -84,7 +96,7 @@ def _kept_columns(base: Result, outcomes: Sequence[Outcome]) -> list[Column]:
         objective = column_of(base, objectives.pop())
         regret = Column("regret", f"Regret ({objective.title})", objective.style)
     return [
-        Column("base_meets_limits", "Base design meets limits", "text"),
+        Column("base_meets_limits", "Base meets limits", "text"),
         regret,
         *(Column(f"base_{c.key}", f"Base design: {c.title}", c.style) for c in shown),
     ]

@@ -11,7 +11,7 @@ from optimiser.whatif.break_even import break_even
 from optimiser.whatif.changes import Scale, apply
 from optimiser.whatif.keys import Sensitivity
 from optimiser.whatif.paths import PathError, resolve
-from optimiser.whatif.rows import column_of, cost_key, headline_measures, recommended
+from optimiser.whatif.rows import column_of, headline_measures, recommended, telling_measures
 from optimiser.whatif.scenarios import axis_of
 from problems import units
 from problems.exhibits import Axis, Chart, Exhibit, Mark, Record, Series, Table
@@ -33,10 +33,11 @@ def sensitivity(keys: Sensitivity, study: Study, base: Result, runner: Runner) -
     swings = dict(zip(paths, zip(outcomes[::2], outcomes[1::2], strict=True), strict=True))
     values = headline_measures(base)
     charts, rows = [], list[Record]()
-    for measure in _measures(base):
+    for measure in (key for key in telling_measures(base) if values.get(key) is not None):
         found = [_row(path, measure, values[measure], pair) for path, pair in swings.items()]
-        rows += (bars := sorted(found, key=lambda row: -_size(row)))
-        if moved := [row for row in bars if _size(row) > 1e-9][:_MOST_BARS]:
+        found.sort(key=lambda row: -_size(row))
+        rows += [row for row in found if _size(row) > 1e-9 or row["note"] or keys.inputs]
+        if moved := [row for row in found if _size(row) > 1e-9][:_MOST_BARS]:
             charts.append(_chart(column_of(base, measure), moved, keys.swing))
     if not rows:
         runner.warnings.append("There is no design or figure whose sensitivity could be shown.")
@@ -46,7 +47,7 @@ def sensitivity(keys: Sensitivity, study: Study, base: Result, runner: Runner) -
         ranked = sorted(rows, key=lambda row: -_size(row))
         telling = dict.fromkeys(str(row["input"]) for row in ranked if _size(row) > 1e-9)
         chosen = paths if keys.inputs else list(telling)[:_MOST_BREAK_EVENS]
-        exhibits.append(break_even(chosen, base, runner))
+        exhibits.append(break_even(chosen, keys.tolerance, base, runner))
     return exhibits
 
 
@@ -63,13 +64,6 @@ def _figures(draft: Draft, model: type) -> Iterator[str]:
                 yield path
         except PathError:
             continue
-
-
-def _measures(base: Result) -> list[str]:
-    goal, values = base.goal.canonical(), headline_measures(base)
-    named = [goal.objective, *(limit.measure for limit in goal.limits), cost_key(base)]
-    defined = [key for key in dict.fromkeys(named) if key and values.get(key) is not None]
-    return defined[:3] or [key for key, value in values.items() if value is not None][:2]
 
 
 def _row(path: str, measure: str, value: float | None, pair: Sequence[Outcome]) -> Record:
@@ -110,7 +104,7 @@ def _table(rows: Sequence[Record], swing: float) -> Table:
     caption = (
         "One input moves at a time, with the recommended design kept. A share moves by its odds."
     )
-    return Table("tornado", "The inputs that matter", columns, rows, caption)
+    return Table("tornado", "The inputs that matter", columns, rows, caption, brief=())
 
 
 def _chart(measure: Column, rows: Sequence[Record], swing: float) -> Chart:

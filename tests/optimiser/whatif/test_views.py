@@ -126,3 +126,23 @@ def test_every_kind_takes_scenarios(kind):
     assert base == same != other
     assert other["status"] != "error"
     assert base["status"] == result.status
+
+
+def test_a_safe_design_is_found_even_if_it_is_best_in_no_sample():
+    rows = [
+        {"stage": f"s{i}", "component": f"c{j}", "cost": 10 + j, "unavailability": 1e-3 / 1.3**j}
+        for i in range(12)
+        for j in range(12)
+    ]
+    study = {"kind": "redundancy", "minimise": "cost", "max_units": 1, "components": rows}
+    keys = {"samples": 20, "inputs": {"components.*.unavailability": {"error_factor": 3}}}
+    found = tables(study, at_most={"unavailability": 4e-3}, uncertainty=keys)
+    (chosen,) = found["robustness"].query("robust_choice").itertuples()
+    assert (chosen.chance >= 0.9, chosen.best_share) == (True, 0)
+
+
+def test_a_tolerance_moves_the_break_even_value(plant):
+    plant["components"].append({"stage": "UPS", "component": "C", "cost": 75, "availability": 1})
+    keys = {"inputs": ["components.UPS.B.cost"], "tolerance": "4 %"}
+    table = tables(plant, sensitivity=keys)["break_even"]
+    assert table.value[1] == pytest.approx((275 * 1.04 - 200) / 2, rel=1e-3)
