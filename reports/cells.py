@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import TypeGuard
 
@@ -14,6 +15,8 @@ _BREAKS = re.compile(r"[\t\n\r\u2028\u2029]+")
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+_WHOLE = re.compile(r"-?[\d,]+")
+_CENTS = re.compile(r"-?[\d,]+\.\d\d")
 _UNITS: dict[Style, str] = {"hours": "h", "rate": "/h", "minutes": "min/y"}
 
 
@@ -62,6 +65,14 @@ def bare_cell(row: Record, column: Column) -> str:
     if column.style in _UNITS and is_number(row.get(column.key)):
         return text.removesuffix(f" {_UNITS[column.style]}")
     return text
+
+
+def column_texts(rows: Sequence[Record], column: Column) -> list[str]:
+    """A column's bare cells. Sums of money all have cents if one does, so that they line up."""
+    texts = [bare_cell(row, column) for row in rows]
+    if column.style == "money" and any(map(_CENTS.fullmatch, texts)):
+        return [f"{text}.00" if _WHOLE.fullmatch(text) else text for text in texts]
+    return texts
 
 
 def spreadsheet_value(row: Record, column: Column) -> Cell:

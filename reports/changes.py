@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from problems.exhibits import Cell, Record
 from problems.measures import Column
@@ -32,8 +31,9 @@ def changes(result: Result, old: Design, new: Design, most: int = 3) -> str:
     if len(old) == len(new) == len(gone) == 1:
         pairs: list[Pair] = [(old[0], new[0])]
     else:
-        pairs = list(_paired(gone, come, names))
-    words = [_in_words(pair, columns, names) for pair in islice(pairs, most)]
+        place = {id(row): number for number, row in enumerate([*come, *gone])}
+        pairs = sorted(_paired(gone, come, names), key=lambda pair: place[id(pair[1] or pair[0])])
+    words = [_in_words(pair, columns, names, [old, new]) for pair in pairs[:most]]
     if len(pairs) > most:
         words.append(f"and {len(pairs) - most:,} more")
     return "; ".join(words) or "no change"
@@ -76,21 +76,31 @@ def _name(row: Record, names: Sequence[Column]) -> tuple[Cell, ...]:
     return tuple(row.get(column.key) for column in names)
 
 
-def _in_words(pair: Pair, columns: Sequence[Column], names: Sequence[Column]) -> str:
+def _in_words(
+    pair: Pair, columns: Sequence[Column], names: Sequence[Column], designs: Sequence[Design]
+) -> str:
     old, new = pair
     if old is None or new is None:
         row = old or new or {}
-        name = " ".join(cell(row, column) for column in names or columns)
-        counts = ", ".join(
-            _stated(row, column)
-            for column in columns[len(names or columns) :]
-            if column.style == "count"
-        )
-        return f"{'drop' if new is None else 'add'} {name}{f' ({counts})' if counts else ''}"
+        first, *rest = names or columns
+        rest += [column for column in columns[1 + len(rest) :] if column.style == "count"]
+        return f"{'drop' if new is None else 'add'} {_titled(row, [first, *rest])}"
     differing = [column for column in columns if old.get(column.key) != new.get(column.key)]
-    name = " ".join(cell(new, column) for column in names if column not in differing)
     steps = ", ".join(f"{_stated(old, column)} → {cell(new, column)}" for column in differing)
-    return f"{name}: {steps}" if name else steps
+    same = [column for column in names if column not in differing]
+    if len(same) > 1 and not any(_has_namesake(new, design, same[0]) for design in designs):
+        same = same[:1]
+    return f"{_titled(new, same)}: {steps}" if same else steps
+
+
+def _has_namesake(row: Record, design: Design, column: Column) -> bool:
+    return sum(other.get(column.key) == row.get(column.key) for other in design) > 1
+
+
+def _titled(row: Record, columns: Sequence[Column]) -> str:
+    """Such as "router (commodity, units 2)"."""
+    first, *rest = (_stated(row, column) for column in columns)
+    return f"{first} ({', '.join(rest)})" if rest else first
 
 
 def _stated(row: Record, column: Column) -> str:

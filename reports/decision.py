@@ -22,8 +22,8 @@ _SHARED = (
     shared.UNRELIABILITY,
 )
 _VERDICTS = {
-    "optimal": ("Proved optimal", "No design that meets the limits is better."),
-    "feasible": ("Not proved optimal", "It meets the limits, but a better design may exist."),
+    "optimal": ("Proved optimal", "No better answer exists{within}."),
+    "feasible": ("Not proved optimal", "A better answer may exist{within}."),
     "infeasible": ("Cannot be met", "It is proved that no design meets all the limits."),
     "unknown": ("No answer found", "No design was found, nor is it proved that none exists."),
     "evaluated": ("Evaluated", "The figures describe what was given; nothing was optimised."),
@@ -37,6 +37,7 @@ class KeyFigure:
     title: str
     value: str
     note: str
+    missed: bool
 
 
 def title_of(result: Result) -> str:
@@ -55,8 +56,8 @@ def verdict(result: Result) -> tuple[str, str]:
     name, meaning = _VERDICTS[result.status]
     gap = result.solver.gap
     if result.status == "feasible" and is_number(gap):
-        meaning = f"It meets the limits, and is within {show(100 * gap, 'risk')} % of the best."
-    return name, meaning
+        meaning = f"The best answer{{within}} is at most {show(100 * gap, 'risk')} % better."
+    return name, meaning.format(within=" within the limits" if result.goal.limits else "")
 
 
 def limit_in_words(result: Result, limit: Limit) -> str:
@@ -77,6 +78,11 @@ def goal_in_words(result: Result) -> str:
     return f"{aim}, with {limits}." if limits else f"{aim}."
 
 
+def goal_measures(result: Result) -> set[str | None]:
+    """The measures that the objective and the limits name."""
+    return {result.goal.objective, *(limit.measure for limit in result.goal.limits)}
+
+
 def headline_measures(result: Result) -> Measures:
     """The measures of rank 1, or the summary of a study that ranks nothing."""
     return result.variants[0].measures if result.variants else result.summary
@@ -87,7 +93,7 @@ def key_columns(result: Result, most: int) -> list[Column]:
     measures = headline_measures(result) or (result.baseline.measures if result.baseline else {})
     order = dict.fromkeys([*(column.key for column in result.measures), *measures])
     keys = [key for key in order if key in measures]
-    wanted = {result.goal.objective, "downtime", *(limit.measure for limit in result.goal.limits)}
+    wanted = goal_measures(result) | {"downtime"}
     repeated = {COMPLEMENTS[key] for key in keys if key in COMPLEMENTS}
     chosen = [key for key in keys if key in wanted]
     others = [k for k in keys if k not in wanted | repeated and measures[k] is not None]
@@ -98,8 +104,14 @@ def key_columns(result: Result, most: int) -> list[Column]:
 def key_figures(result: Result, most: int = KEY_FIGURES) -> list[KeyFigure]:
     """What the recommendation costs and achieves."""
     measures = headline_measures(result)
+    missed = {limit.measure for limit in result.goal.missed_by(measures)}
     return [
-        KeyFigure(plain(column.title), cell(measures, column), _limits_on(result, column, measures))
+        KeyFigure(
+            plain(column.title),
+            cell(measures, column),
+            _limits_on(result, column, measures),
+            column.key in missed,
+        )
         for column in (key_columns(result, most) if measures else ())
     ]
 
@@ -132,7 +144,6 @@ def run_facts(result: Result) -> list[tuple[str, str]]:
     """What it takes to get this result again."""
     solver, source = result.solver, result.provenance
     facts = [
-        ("Kind of study", result.kind),
         ("Method", f"{solver.name}, {show(round(solver.seconds, 3))} s"),
         ("Version of optimiser", source.version),
         ("SHA-256 of the inputs", source.sha256),
@@ -141,7 +152,13 @@ def run_facts(result: Result) -> list[tuple[str, str]]:
 
 
 def _step(result: Result, old: Variant, new: Variant) -> list[str]:
-    effects = [_effect(column, old.measures, new.measures) for column in key_columns(result, 3)]
+    effects = [
+        f"the same {_name(column)}"
+        if column.key == result.goal.objective
+        and old.measures.get(column.key) == new.measures.get(column.key)
+        else _effect(column, old.measures, new.measures)
+        for column in key_columns(result, 3)
+    ]
     outcome = "; ".join(filter(None, effects)) or "the key figures are the same"
     return [f"{outcome[0].upper()}{outcome[1:]}.", changes(result, old.design, new.design)]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from problems.exhibits import Table
 from problems.result import Result
 from reports import decision, tables
-from reports.cells import bare_cell, cut_note, flush_right, heading, plain
+from reports.cells import column_texts, cut_note, flush_right, heading, plain
 
 MOST_ROWS = 200
 _MOST_FRONTIER_POINTS = 40
@@ -63,13 +63,11 @@ def _list(title: str, items: Iterable[str]) -> Iterator[str]:
 def _table(table: Table) -> Iterator[str]:
     yield f"## {_inline(table.title)}"
     if table.rows and table.columns:
+        texts = (column_texts(table.rows[:MOST_ROWS], column) for column in table.columns)
         lines = [
             [_inline(heading(column)) for column in table.columns],
             ["--:" if flush_right(table, column) else ":--" for column in table.columns],
-            *(
-                [_inline(bare_cell(row, c)) for c in table.columns]
-                for row in table.rows[:MOST_ROWS]
-            ),
+            *(list(map(_inline, row)) for row in zip(*texts, strict=True)),
         ]
         yield "\n".join(f"| {' | '.join(line)} |" for line in lines)
     yield cut_note(MOST_ROWS, len(table.rows))

@@ -1,14 +1,22 @@
 """The parts of a result that every format shows as tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 
 from problems.exhibits import Cell, Record, Table
 from problems.goal import Limit
-from problems.measures import Column
+from problems.measures import COMPLEMENTS, Column
 from problems.result import Frontier, Result, Variant
 from reports.cells import cell, figure
 from reports.changes import changes
-from reports.decision import KEY_FIGURES, column_of, key_columns, limit_in_words, missed_limits
+from reports.decision import (
+    KEY_FIGURES,
+    column_of,
+    goal_measures,
+    key_columns,
+    limit_in_words,
+    missed_limits,
+)
 
 # The keys start with a space so that no measure, which a user may name, can have the same one.
 RANK = Column(" rank", "Rank", "count")
@@ -40,7 +48,19 @@ def brief_tables(result: Result) -> Iterator[Table]:
         yield variants_table(result, key_columns(result, 3))
     exhibits = result.exhibits if result.terminal_tables else ()
     yield from (e for e in exhibits if isinstance(e, Table) and e.key in result.terminal_tables)
-    yield from (e for e in result.what_ifs if isinstance(e, Table))
+    yield from (concise(e, goal_measures(result)) for e in result.what_ifs if isinstance(e, Table))
+
+
+def concise(table: Table, keep: Container[str | None]) -> Table:
+    """A table less its empty columns and, unless kept, those that are 1 minus another column."""
+    repeated = {COMPLEMENTS.get(c.key) for c in table.columns if c.style == "nines"}
+    columns = [
+        column
+        for column in table.columns
+        if (column.key not in repeated or column.key in keep)
+        and any(row.get(column.key) not in (None, "") for row in table.rows)
+    ]
+    return replace(table, columns=tuple(columns))
 
 
 def decision_tables(result: Result) -> list[Table]:

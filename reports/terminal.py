@@ -12,7 +12,15 @@ from problems.exhibits import Table
 from problems.measures import Column
 from problems.result import Result
 from reports import decision, tables
-from reports.cells import bare_cell, cut_note, flush_right, heading, holds_figures, plain, shortened
+from reports.cells import (
+    column_texts,
+    cut_note,
+    flush_right,
+    heading,
+    holds_figures,
+    plain,
+    shortened,
+)
 
 MOST_ROWS = 30
 _LONGEST_TEXT = 300
@@ -77,7 +85,7 @@ def _print_decision(result: Result, console: Console) -> None:
 
 def _strip(table: Table, column: Column, most: int) -> _Strip:
     title = heading(column)
-    cells = [shortened(bare_cell(row, column), _LONGEST_TEXT) for row in table.rows[:most]]
+    cells = [shortened(text, _LONGEST_TEXT) for text in column_texts(table.rows[:most], column)]
     widest = max(map(cell_len, cells))
     longest_word = max(map(cell_len, title.split()), default=1)
     if holds_figures(table, column):
@@ -89,12 +97,18 @@ def _strip(table: Table, column: Column, most: int) -> _Strip:
 
 
 def _parts(strips: list[_Strip], width: int) -> Iterator[list[_Strip]]:
-    """Groups of columns that fit the width, each led by the first, which names the rows."""
+    """Groups of columns that fit the width, each led by those that name the rows."""
+    names = strips[:1]
+    if (
+        len(set(strips[0].cells)) < len(strips[0].cells)
+        and sum(s.least for s in strips[:2]) < width / 2
+    ):
+        names = strips[:2]
     part = strips[:2]
     for strip in strips[2:]:
         if sum(other.least + _GAP for other in part) + strip.least > width:
             yield part
-            part = strips[:1]
+            part = names
         part = [*part, strip]
     yield part
 

@@ -64,7 +64,7 @@ def drawing(diagram: BlockDiagram) -> Drawing:
             (SOURCE if start is None else number[start], SINK if end is None else number[end])
             for start, end in diagram.edges
         ]
-        caption = "The system works while some chain of working blocks joins the two ends."
+        caption = "The system works while the arrows lead from end to end through working blocks."
         return Drawing(diagram.title, caption, network=_network(blocks, edges))
     in_series = not diagram.paths and not diagram.edges
     caption = "The network is too large to draw, so its blocks stand here unconnected."

@@ -17,6 +17,7 @@ _DASHES = ("solid", "dashdot", "dot", "longdash")
 _INK, _MUTED, _RULE, _LIMIT = "#1c2733", "#566372", "#e6eaef", "#9c2f2f"
 _HALO = "0 0 2px #fff, 0 0 2px #fff, 0 0 3px #fff, 0 0 3px #fff"
 _MOST_LABELS = 15
+_MOST_LABEL_LETTERS = 180
 
 
 def escaped(text: str) -> str:
@@ -38,6 +39,7 @@ class _Drawing:
         self.along, self.across = ("y", "x") if chart.horizontal else ("x", "y")
         xs = dict.fromkeys(x for series in chart.series for x in series.x)
         self.names = {x: n for n, x in enumerate(xs)} if chart.x.scale == "category" else {}
+        self.has_bars = any(series.style == "bars" for series in chart.series)
         self.xs = [self._position(x) for x in xs]
 
     def traces(self) -> Iterator[Json]:
@@ -85,6 +87,7 @@ class _Drawing:
         if chart.y2:
             side = "top" if chart.horizontal else "right"
             second = {"overlaying": self.across, "side": side, "showgrid": False}
+            second["rangemode"] = "tozero" if self.has_bars else "normal"
             layout[f"{self.across}axis2"] = _axis(chart.y2, self._values("y2")) | second
         drawn = [self._mark(mark, number) for number, mark in enumerate(chart.marks)]
         layout["shapes"] = [shape for shape, _ in drawn if shape]
@@ -122,10 +125,11 @@ class _Drawing:
     def _points(self, series: Series, colour: str, group: int) -> Json:
         few = len(series.x) <= 100
         marker = {"color": colour, "symbol": _SYMBOLS[group % len(_SYMBOLS)]}
-        look = {"size": 10, "line": {"color": "#fff", "width": 1}} if few else {"size": 4}
+        look = {"size": 11, "line": {"color": "#fff", "width": 1.5}} if few else {"size": 4}
         trace: Json = {"type": "scatter", "mode": "markers", "marker": marker | look}
-        if self.labelled and 0 < len(series.labels) <= _MOST_LABELS:
-            labels = [escaped(shortened(label, 24)) for label in series.labels]
+        has_room = 0 < len(series.labels) <= _MOST_LABELS and not self.has_bars
+        if self.labelled and has_room and sum(map(len, series.labels)) <= _MOST_LABEL_LETTERS:
+            labels = [escaped(shortened(label, 30)) for label in series.labels]
             trace |= {"mode": "markers+text", "text": labels, "textposition": "top center"}
         return trace | {"cliponaxis": not few}
 

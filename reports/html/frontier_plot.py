@@ -41,10 +41,10 @@ def frontier_views(chart: Chart) -> list[tuple[str, Json]]:
     reach = max(right - left, abs(right)) / 4
     near = [(x, y) for x, y in points if left - reach <= x <= right + reach] + marked
     limits = [m.at for m in chart.marks if m.axis == "y" and is_number(m.at) and m.at > 0]
-    across = _padded([left - reach / 4, right + reach / 4, *(x for x, _ in near)])
+    across = _padded([x for x, _ in near])
     up = _padded([*(y for _, y in near), *(math.log10(y) if log else y for y in limits)])
     width, height = across[1] - across[0], up[1] - up[0]
-    if not width or not height or width * height > (max(xs) - min(xs)) * (max(ys) - min(ys)) / 3:
+    if not width or not height or width * height > (max(xs) - min(xs)) * (max(ys) - min(ys)) / 2:
         return []
     close: Json = {"xaxis.range": across, "yaxis.range": up}
     whole: Json = {"xaxis.autorange": True, "yaxis.autorange": True}

@@ -1,11 +1,12 @@
 """A table as the text that a page shows, with the numbers that it sorts by."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from problems.exhibits import Record, Table
 from problems.measures import Column
-from reports.cells import bare_cell, complement_in, cut_note, flush_right, heading, shortened
+from reports.cells import column_texts, complement_in, cut_note, flush_right, heading, shortened
 
 MOST_ROWS = 500
 _MOST_CELLS = 6000
@@ -19,7 +20,7 @@ class Grid:
     key: str
     title: str
     heads: list[tuple[str, str]]
-    rows: list[list[tuple[str, str]]]
+    rows: list[tuple[tuple[str, str], ...]]
     note: str
 
 
@@ -31,7 +32,7 @@ def grid(table: Table, most: int = MOST_ROWS) -> Grid:
         table.key,
         table.title,
         [(heading(column), _look(table, column)) for column in table.columns],
-        [[_cell(row, column) for column in table.columns] for row in shown],
+        list(zip(*(_cells(shown, column) for column in table.columns), strict=True)),
         f"{caption} {cut_note(len(shown), len(table.rows))}".strip(),
     )
 
@@ -42,11 +43,16 @@ def _look(table: Table, column: Column) -> str:
     return "n" if flush_right(table, column) else ""
 
 
-def _cell(row: Record, column: Column) -> tuple[str, str]:
-    text, value = shortened(bare_cell(row, column), _LONGEST_TEXT), row.get(column.key)
+def _cells(rows: Sequence[Record], column: Column) -> list[tuple[str, str]]:
+    texts = zip(column_texts(rows, column), rows, strict=True)
+    return [(shortened(text, _LONGEST_TEXT), _sort_key(row, column)) for text, row in texts]
+
+
+def _sort_key(row: Record, column: Column) -> str:
+    value = row.get(column.key)
     if not isinstance(value, int | float) or math.isnan(value):
-        return text, ""
+        return ""
     if column.style == "nines":
         missing = complement_in(row, column)
         value = value - 1 if missing is None else -missing
-    return text, f"{value:.12g}".replace("inf", "Infinity")
+    return f"{value:.12g}".replace("inf", "Infinity")

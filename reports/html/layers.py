@@ -1,11 +1,14 @@
 """Arrange a network's nodes in columns, so that wires run between blocks and never behind one."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import count, pairwise
 from statistics import fmean
+
+import numpy as np
 
 SOURCE, SINK = -1, -2
 Edge = tuple[int, int]
@@ -23,7 +26,7 @@ class Wire:
 def arrange(blocks: int, edges: Sequence[Edge]) -> tuple[list[list[int]], list[Wire]]:
     """Columns of nodes from top to bottom, and wires. Nodes past `blocks` are a wire's passages."""
     given = {(start, end) for start, end in edges if start != end}
-    forward = _without_cycles(sorted(given))
+    forward = _without_cycles(blocks, sorted(given))
     depth = _depths(blocks, forward)
     passages = count(blocks)
     wires = []
@@ -36,31 +39,29 @@ def arrange(blocks: int, edges: Sequence[Edge]) -> tuple[list[list[int]], list[W
     return columns, wires
 
 
-def _without_cycles(edges: list[Edge]) -> list[Edge]:
+def _without_cycles(blocks: int, edges: list[Edge]) -> list[Edge]:
     """The edges as they are if they allow it; else each turned to lead away from the source."""
     try:
         _in_order(edges)
     except CycleError:
-        out, back = _hops(edges, SOURCE), _hops(edges, SINK)
-        out[SINK], back[SOURCE] = len(edges), len(edges)
-
-        def progress(node: int) -> tuple[int, int]:
-            return out.get(node, 0) - back.get(node, 0), node
-
-        return sorted({(min(edge, key=progress), max(edge, key=progress)) for edge in edges})
+        level = _levels(blocks, edges)
+        turned = (sorted(edge, key=lambda node: (level[node], node)) for edge in edges)
+        return sorted({(start, end) for start, end in turned})
     return edges
 
 
-def _hops(edges: list[Edge], start: int) -> dict[int, int]:
-    """How many edges, taken either way, lie between each node and `start`."""
-    both_ways = [*edges, *((end, begin) for begin, end in edges)]
-    hops: dict[int, int] = {}
-    reached, level = {start}, 0
-    while reached:
-        hops |= dict.fromkeys(reached, level)
-        reached = {end for begin, end in both_ways if begin in reached and end not in hops}
-        level += 1
-    return hops
+def _levels(blocks: int, edges: list[Edge]) -> list[float]:
+    """Each node's voltage if the edges were resistors, by node number: the ends are the last two.
+
+    Current leaves each node that it enters, so a block has wires on both its sides. The resistors
+    differ a little, or none would flow across a symmetric bridge.
+    """
+    balance = 1e-9 * np.eye(blocks + 2)
+    for number, (start, end) in enumerate(edges):
+        conductance = 1 + 0.1 * math.sin(number**2)
+        balance[np.ix_([start, end], [start, end])] += conductance * np.array([[1, -1], [-1, 1]])
+    inner = np.linalg.solve(balance[:blocks, :blocks], -balance[:blocks, SINK])
+    return [*inner.tolist(), math.inf, -math.inf]
 
 
 def _in_order(edges: Sequence[Edge]) -> list[int]:

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
+from itertools import groupby
 from pathlib import Path
 
 from markupsafe import Markup
 
-from problems.exhibits import BlockDiagram, Exhibit, Table
-from problems.measures import COMPLEMENTS
+from problems.exhibits import BlockDiagram, Chart, Exhibit, Table
 from problems.result import Result, Variant
-from reports import tables
+from reports import decision, tables
 from reports.changes import chosen_columns, rows_not_in
 from reports.charts import has_points, readable
 from reports.frontier import can_be_drawn, frontier_chart
@@ -24,6 +24,7 @@ from reports.html.templates import FOLDER, template
 _MOST_OTHER_DESIGNS = 20
 _MOST_DESIGN_ROWS = 60
 _MOST_INPUT_ROWS = 200
+_LONGEST_LABEL = 28
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,17 @@ class Plot:
     title: str
     caption: str
     figure: Json
+    half_width: bool = False
 
 
 def render(result: Result) -> bytes:
     """The page, with plotly.js inside it if there is a chart."""
     diagrams = [e for e in result.exhibits if isinstance(e, BlockDiagram)]
     details = _shown(e for e in result.exhibits if not isinstance(e, BlockDiagram))
-    what_ifs = _shown(result.what_ifs)
+    what_ifs = _shown(
+        tables.concise(e, decision.goal_measures(result)) if isinstance(e, Table) else e
+        for e in result.what_ifs
+    )
     frontier, sliders = _frontier(result)
     summary = tables.summary_table(result)
     charted = frontier or any(isinstance(item, Plot) for item in (*details, *what_ifs))
@@ -64,16 +69,23 @@ def render(result: Result) -> bytes:
 
 
 def _shown(exhibits: Iterable[Exhibit]) -> list[Grid | Plot | diagram.Drawing]:
-    shown: list[Grid | Plot | diagram.Drawing] = []
-    for exhibit in exhibits:
-        if isinstance(exhibit, Table):
-            shown.append(grid(exhibit))
-        elif isinstance(exhibit, BlockDiagram):
-            shown.append(diagram.drawing(exhibit))
-        elif has_points(exhibit):
-            chart = readable(exhibit)
-            shown.append(Plot(chart.title, chart.caption, plotly_figure(chart)))
-    return shown
+    """Exhibits as the template takes them; a long run of curves is set two abreast."""
+    drawable = (e for e in exhibits if not isinstance(e, Chart) or has_points(e))
+    runs = (list(run) for _, run in groupby(drawable, key=_is_curve))
+    return [_view(e, _is_curve(e) and len(run) >= 4) for run in runs for e in run]
+
+
+def _is_curve(exhibit: Exhibit) -> bool:
+    return isinstance(exhibit, Chart) and exhibit.x.scale != "category"
+
+
+def _view(exhibit: Exhibit, half_width: bool) -> Grid | Plot | diagram.Drawing:
+    if isinstance(exhibit, Table):
+        return grid(exhibit)
+    if isinstance(exhibit, BlockDiagram):
+        return diagram.drawing(exhibit)
+    chart = readable(exhibit)
+    return Plot(chart.title, chart.caption, plotly_figure(chart), half_width)
 
 
 def _frontier(result: Result) -> tuple[Plot | None, Json | None]:
@@ -87,16 +99,15 @@ def _frontier(result: Result) -> tuple[Plot | None, Json | None]:
 
 def _variants(result: Result) -> Grid | None:
     """The ranking, with the changes beside the first figures and no figure told three times."""
-    variants = tables.compared(result)
-    if not variants:
+    if not tables.compared(result):
         return None
-    columns = tables.measure_columns(result, variants)
-    named = {result.goal.objective, *(limit.measure for limit in result.goal.limits)}
-    repeated = {COMPLEMENTS.get(column.key) for column in columns} - named
-    table = tables.variants_table(result, [c for c in columns if c.key not in repeated])
-    rank, *figures = (column for column in table.columns if column != tables.CHANGE)
+    table = tables.concise(tables.variants_table(result), decision.goal_measures(result))
+    rank, *figures = (c for c in table.columns if c not in (tables.CHANGE, tables.LABEL))
     change = [tables.CHANGE] if tables.CHANGE in table.columns else []
-    return grid(replace(table, columns=(rank, *figures[:3], *change, *figures[3:], tables.LABEL)))
+    # A long label says again what the change does, so it is left to the design's own table.
+    brief = 0 < max(len(variant.label) for variant in tables.compared(result)) <= _LONGEST_LABEL
+    label = [tables.LABEL] if brief else []
+    return grid(replace(table, columns=(rank, *label, *figures[:3], *change, *figures[3:])))
 
 
 def _others(result: Result) -> list[Variant]:
@@ -106,6 +117,8 @@ def _others(result: Result) -> list[Variant]:
 def _other_design(result: Result, variant: Variant) -> Grid:
     """A design in full, or where that is long, the rows in which it differs from rank 1."""
     table = tables.design_table(result, variant)
+    if variant.label and variant is not result.baseline:
+        table = replace(table, title=f"Rank {variant.rank}: {variant.label}")
     if len(table.rows) > _MOST_DESIGN_ROWS and result.variants:
         rows = rows_not_in(variant.design, result.variants[0].design, chosen_columns(result))
         table = replace(table, rows=rows, caption="Only the rows that rank 1 does not have.")

@@ -20,7 +20,7 @@ MOST_STOPS = 10_000
 def slider_data(result: Result, frontier: Frontier) -> Json:
     """The sliders, and for each of their stops its figures and its design."""
     spent, bought = plotted_columns(result, frontier)
-    stops = _stops(result, frontier, spent)
+    stops = _stops(result, frontier)
     named = [decision.column_of(result, key) for key in frontier.axes]
     limited = [c for c in named if _family(c.key) not in (spent.key, _family(bought.key))]
     shown = [*decision.key_columns(result, decision.KEY_FIGURES), spent, *limited]
@@ -31,7 +31,7 @@ def slider_data(result: Result, frontier: Frontier) -> Json:
         note = f"The sliders stop at {len(stops):,} of the {len(frontier.points):,} points."
     return {
         "sliders": [_slider(result, column, stops) for column in (spent, bought, *limited)],
-        "start": _nearest(result, stops, spent),
+        "start": _start(result, stops, spent),
         "x": _finite(stops, spent),
         "y": _finite(stops, bought),
         "titles": [plain(column.title) for column in shown],
@@ -42,29 +42,22 @@ def slider_data(result: Result, frontier: Frontier) -> Json:
     }
 
 
-def _stops(result: Result, frontier: Frontier, spent: Column) -> list[Variant]:
-    """The points at which the sliders stop; the one nearest rank 1 is always among them."""
+def _stops(result: Result, frontier: Frontier) -> list[Variant]:
+    """The points at which the sliders stop, led by rank 1, which a thinned frontier may lack."""
     points = frontier.points
     longest = max(1, len(points[0].design), len(points[-1].design))
     most = max(20, min(MOST_STOPS, MOST_DESIGN_ROWS // longest))
-    places = {*tables.spaced_places(len(points), most), _nearest(result, points, spent)}
-    return [points[place] for place in sorted(places)]
+    best = [v for v in result.variants[:1] if all(axis in v.measures for axis in frontier.axes)]
+    return [*best, *(points[place] for place in tables.spaced_places(len(points), most))]
 
 
-def _nearest(result: Result, points: Sequence[Variant], spent: Column) -> int:
-    """The point with rank 1's design or else nearest its cost; without one, the last in budget."""
-    costs = [point.measures.get(spent.key) or 0 for point in points]
-    if not result.variants:
-        budgets = [x.value for x in result.goal.limits if x.measure == spent.key and not x.at_least]
-        within = [
-            place for place, cost in enumerate(costs) if cost <= min(budgets, default=math.inf)
-        ]
-        return max(within, key=costs.__getitem__, default=0)
-    best = result.variants[0]
-    gaps = [abs(cost - (best.measures.get(spent.key) or 0)) for cost in costs]
-    least = min(gaps)
-    ties = [place for place, gap in enumerate(gaps) if gap == least]
-    return next((place for place in ties if points[place].design == best.design), ties[0])
+def _start(result: Result, stops: Sequence[Variant], spent: Column) -> int:
+    """Rank 1; where there is none, the dearest point within the budget."""
+    if result.variants:
+        return 0
+    budgets = [limit for limit in result.goal.limits if limit.measure == spent.key]
+    within = [n for n, stop in enumerate(stops) if all(x.met_by(stop.measures) for x in budgets)]
+    return max(within, key=lambda n: _place(stops[n], spent), default=0)
 
 
 def _family(measure: str) -> str:

@@ -14,6 +14,7 @@ from reports.frontier import frontier_chart
 from reports.html.diagram import WIDTH, drawing
 from reports.html.figures import plotly_figure
 from reports.html.layers import SINK, SOURCE, arrange
+from reports.html.sliders import slider_data
 
 
 def test_a_page_without_charts_leaves_plotly_out(unknown):
@@ -84,6 +85,25 @@ def test_any_network_is_drawn_with_exactly_its_edges_and_no_overlap(seed):
     assert len(stages) == size
     for ((x0, y0), one), ((x1, y1), other) in combinations(stages, 2):
         assert abs(x0 - x1) >= WIDTH or abs(y0 - y1) >= one.reach + other.reach - 1
+
+
+def test_a_two_way_bridge_is_drawn_with_a_wire_on_each_side_of_every_block():
+    links = [(0, 2), (1, 3), (2, 4), (3, 4), (2, 5), (3, 6)]
+    ends = [(SOURCE, 0), (SOURCE, 1), (5, SINK), (6, SINK)]
+    _, wires = arrange(7, [*ends, *links, *(link[::-1] for link in links)])
+    assert {wire.nodes[0] for wire in wires} == {SOURCE, *range(7)}
+    assert {wire.nodes[-1] for wire in wires} == {SINK, *range(7)}
+
+
+def test_the_sliders_start_at_rank_1_even_if_the_frontier_was_thinned_past_it(result):
+    thinned = replace(result.trade_off, points=result.trade_off.points[::3])
+    data = slider_data(result, thinned)
+    assert (data["x"][data["start"]], data["misses"][data["start"]]) == (15600, "")
+
+
+def test_with_no_variant_the_sliders_start_at_the_best_within_budget(infeasible):
+    data = slider_data(infeasible, infeasible.trade_off)
+    assert data["x"][data["start"]] == 11000
 
 
 def test_each_path_is_a_level_chain_of_its_blocks():
