@@ -52,7 +52,7 @@ def public_study(folder: Path, instance: str, system: str) -> optimiser.Study:
 
 
 def mttf_study(lives: str, identical: bool, floor: float | None = None) -> optimiser.Study:
-    """One to four commodity or industrial units a stage: the most MTTF, or least cost for a floor."""
+    """Up to four commodity or industrial units a stage: most MTTF, or least cost for a floor."""
     rng = np.random.default_rng(1)
     draws = rng.uniform((15e3, 400, 3, 1.6, 0.7, 0.7), (6e4, 3200, 12, 3, 3, 3), (STAGES, 6))
     components = []

@@ -46,7 +46,7 @@ def from_paths(count: int, paths: Sequence[Sequence[int]]) -> Diagram:
 
 
 def from_graph(count: int, edges: Sequence[tuple[int, int]]) -> Diagram:
-    """True when the source, vertex `count`, reaches the sink, `count + 1`, by vertices that are on."""
+    """True when source `count` reaches sink `count + 1` through vertices that are on."""
     sink = 1 << (count + 1)
     successors = [0] * (count + 2)
     predecessors: list[set[int]] = [set() for _ in range(count + 2)]

@@ -127,6 +127,8 @@ class Expectation:
             self._links.append([(child[:, None] == met).astype(np.float64) for child in children])
             self._nodes.append(met)
         self._is_product = all(not low.any() and len(low) == 1 for low, _ in self._links)
+        #: Whether each case is a product over the stages, and is wanted high.
+        self.is_product_to_raise = self._is_product and self._sign < 0
         self._families: dict[int, Floats] = {}
 
     def size(self, level: int) -> int:

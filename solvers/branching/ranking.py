@@ -3,7 +3,8 @@
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.branching.bounds import Bounds, highest
+from solvers.branching.bounds import Bounds
+from solvers.branching.budgets import highest
 from solvers.branching.evaluators import Sum
 from solvers.branching.problem import CoupledProblem, Nodes, grades
 

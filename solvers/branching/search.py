@@ -6,6 +6,7 @@ and starts from the designs found. The last round leaves nothing out: where a le
 memory, it goes deeper with a part and comes back for the rest.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -16,6 +17,7 @@ from solvers.branching.bounds import Bounds
 from solvers.branching.growth import children, distinguished, node_size
 from solvers.branching.problem import CoupledProblem, Nodes
 from solvers.branching.ranking import Ranking
+from solvers.branching.tangents import tangent_designs
 from solvers.choice import Search, Solution, Status
 from solvers.choice.watch import INTERRUPTED, StoppedError, Watch
 
@@ -23,9 +25,11 @@ SOLVER = "branch-and-bound"
 
 #: The most entries of the nodes of one level: 24 MB, and a few times that while it is built.
 _MOST_ENTRIES = 3_000_000
-_FIRST_WIDTH, _GROWTH = 48, 8
+_FIRST_WIDTH, _FIRST_CELLS = 64, 128
 #: Seconds that the first round may take whatever the time limit, so that there is a design to give.
 _GRACE = 1.0
+#: The most seconds for each tangent problem, which as a rule takes milliseconds.
+_SEEDING = 3.0
 
 
 def solve(problem: CoupledProblem, search: Search) -> Solution:
@@ -34,7 +38,7 @@ def solve(problem: CoupledProblem, search: Search) -> Solution:
     if not all(map(len, problem.options)):
         none = np.zeros((0, len(problem.options)), dtype=np.int64)
         return Solution(none, "infeasible", None, None, 0.0, SOLVER)
-    run = _Run(problem.narrowed(search.top), search.top, watch)
+    run = _Run(problem.narrowed(search.top), search, watch)
     notes: tuple[str, ...] = ()
     try:
         run.prove()
@@ -50,9 +54,10 @@ def solve(problem: CoupledProblem, search: Search) -> Solution:
 
 
 class _Run:
-    def __init__(self, problem: CoupledProblem, top: int, watch: Watch) -> None:
-        self.ranking = Ranking(problem, top)
-        self._problem, self._top, self._watch = problem, top, watch
+    def __init__(self, problem: CoupledProblem, search: Search, watch: Watch) -> None:
+        self.ranking = Ranking(problem, search.top)
+        self._problem, self._top, self._watch = problem, search.top, watch
+        self._time_limit = math.inf if search.time_limit is None else search.time_limit
         self._root = np.zeros((1, 0), dtype=np.int64)
         self._widest = max(2 * _FIRST_WIDTH, _MOST_ENTRIES // node_size(problem))
         self._grace = _GRACE
@@ -62,13 +67,19 @@ class _Run:
     def prove(self) -> None:
         """Widen the search until it has covered everything."""
         width = max(_FIRST_WIDTH, 2 * self._top)
-        while self._unseen < math.inf:
-            bounds = Bounds(self._problem, self.ranking.limits, 2 * width, self._check)
+        cells = max(_FIRST_CELLS, 4 * len(self._problem.options))
+        for turn in itertools.count():
+            bounds = Bounds(self._problem, self.ranking.limits, cells, self._check)
             if width < self._widest:
                 self._beam(bounds, width)
             else:
                 self._exhaust(bounds)
-            width, self._grace = width * _GROWTH, 0.0
+            if self._unseen == math.inf:
+                return
+            if turn == 0:
+                self._seed(bounds)
+            del bounds  # before the next are built
+            width, cells, self._grace = 8 * width, 4 * cells, 0.0
 
     def bound_and_gap(self) -> tuple[float | None, float | None]:
         """What is proved of the objective, and how far the best design is from it."""
@@ -80,6 +91,13 @@ class _Run:
         if bound == best:
             return bound, 0.0
         return bound, (best - bound) / abs(best) if 0 < abs(best) < math.inf else None
+
+    def _seed(self, bounds: Bounds) -> None:
+        left = max(self._time_limit - self._watch.seconds, _GRACE)
+        search = Search(self._top, min(_SEEDING, left / 3))
+        for designs in tangent_designs(self._problem, bounds, self.ranking.limits, search):
+            self.ranking.offer(self.ranking.promising(bounds, designs))
+            self._check()
 
     def _beam(self, bounds: Bounds, width: int) -> None:
         """Follow the best `width` nodes of each level, and note the best bound of the others."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from problems.errors import Fault, StudyError
-from problems.redundancy.coupled.quadrature import FOREVER, rule_for
+from problems.redundancy.coupled.quadrature import FOREVER, leanest_rule
 from problems.redundancy.coupled.system import System
 from solvers.arrays import Floats, Ints
 
@@ -32,14 +32,14 @@ def life_curves(system: System) -> tuple[Floats, Floats]:
         curves = hazard(hours)
         return np.vstack([system.loss(curves[probes.T]), curves])
 
-    rule = rule_for(tried)
+    rule, lives = leanest_rule(tried)
     losses, weights = hazard(rule.hours), rule.weights
     best = system.loss(np.minimum.reduceat(losses, system.starts[:-1]))
-    if np.isinf(rule.lives).any():
+    if np.isinf(lives).any():
         lasting = np.where(np.exp(-hazard(np.array([FOREVER]))) > 0, 0, np.inf)
         if system.loss(np.minimum.reduceat(lasting, system.starts[:-1]))[0] == 0:
             return np.hstack([losses, lasting]), np.append(weights, ENDLESS)
-    counts = weights * np.exp(-best) >= 1e-14 * min(rule.lives.min(), weights.max())
+    counts = weights * np.exp(-best) >= 1e-14 * min(lives.min(), weights.max())
     used = 1 + np.flatnonzero(counts).max(initial=0)
     return losses[:, :used], weights[:used]
 

@@ -62,7 +62,7 @@ def _main_measure(formulation: Formulation, goal: Goal) -> str:
 
 
 def _sampled(problem: CoupledProblem, deadline: float, samples: int) -> Ints:
-    """The best in each measure, then the best in the last within evenly spread limits on the rest."""
+    """The best in each measure, then in the last within evenly spread limits on the rest."""
     axes = list(range(problem.ranked))
     found = [np.zeros((0, len(problem.options)), dtype=np.int64)]
 

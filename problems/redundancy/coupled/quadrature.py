@@ -6,7 +6,7 @@ rule's error falls exponentially with the number of nodes. The step is halved un
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,61 +22,77 @@ FOREVER = 1e150
 _NEGLIGIBLE = 1e-13
 #: Once halving the step changes the sum by less than this, the next would change nothing.
 _SETTLED = 1e-8
-_FIRST_STEP, _MOST_HALVINGS = 0.5, 10
+#: The error allowed of a rule that is kept small for a search.
+_LEAN = 1e-11
+_START, _FIRST_STEP, _MOST_HALVINGS = -3.5, 0.5, 9
 _SCAN_STEP, _SCAN_LENGTH = 1.5, 20
 
 
 @dataclass(frozen=True)
 class Rule:
-    """Times with weights, the mean lives that they give, and the last change in any of those."""
+    """Nodes at u = -3.5, -3.5 + step, ... up to `end`."""
 
-    hours: Floats
-    weights: Floats
-    lives: Floats
-    change: float
+    centre: float
+    end: float
+    step: float
+
+    @property
+    def places(self) -> Floats:
+        """The values of u."""
+        return _START + self.step * np.arange(math.ceil((self.end - _START) / self.step) + 1)
+
+    @property
+    def hours(self) -> Floats:
+        """The times at which R is taken."""
+        return np.exp(self.centre + self.places - np.exp(-self.places))
+
+    @property
+    def weights(self) -> Floats:
+        """The weights for which the integral is Σ weight·R(time)."""
+        return self.step * self.hours * (1 + np.exp(-self.places))
 
 
 def mean_lives(hazard: Hazard) -> Floats:
     """The mean life under each curve, to twelve digits; infinite where it may never end."""
-    return np.array([float(f"{life:.11e}") for life in rule_for(hazard).lives])
+    return np.array([float(f"{life:.11e}") for life in _integrated(hazard)[1]])
 
 
-def rule_for(hazard: Hazard) -> Rule:
-    """A rule that integrates all the curves."""
+def leanest_rule(hazard: Hazard) -> tuple[Rule, Floats]:
+    """A rule with few nodes that integrates all the curves, and their mean lives."""
+    rule, lives = _integrated(hazard)
+    finite = np.isfinite(lives)
+    for factor in (3, 2.4, 2, 1.6, 1.3):
+        lean = replace(rule, step=rule.step * factor)
+        error = np.exp(-hazard(lean.hours)[finite]) @ lean.weights - lives[finite]
+        if (np.abs(error) <= _LEAN * lives[finite]).all():
+            return lean, lives
+    return rule, lives
+
+
+def _integrated(hazard: Hazard) -> tuple[Rule, Floats]:
     logs, survival, endless = _scan(hazard)
-    areas = survival[~endless] * np.exp(logs)
-    areas = areas[areas.any(axis=1)]
-    if not len(areas):
-        return Rule(np.ones(1), np.ones(1), np.where(endless, np.inf, 0.0), 0.0)
+    lives = np.where(endless, np.inf, 0.0)
+    ending = ~endless & survival.any(axis=1)
+    if not ending.any():
+        return Rule(0.0, 0.0, _FIRST_STEP), lives
+    areas = survival[ending] * np.exp(logs)
     counts = areas > _NEGLIGIBLE * areas.max(axis=1, keepdims=True)
-    halved = counts & (areas < np.exp(logs) / 2)
-    centre = logs[min([areas.argmax(axis=1).min(), *np.flatnonzero(halved.any(axis=0))])] - 1
+    halved = np.flatnonzero((counts & (survival[ending] < 0.5)).any(axis=0))
+    centre = logs[min([areas.argmax(axis=1).min(), *halved])] - 1
     end = logs[np.flatnonzero(counts.any(axis=0))[-1]] + _SCAN_STEP - centre
-
-    def sample(places: Floats) -> tuple[Floats, Floats, Floats]:
-        hours = np.exp(centre + places - np.exp(-places))
-        stretch = hours * (1 + np.exp(-places))
-        return hours, stretch, np.exp(-hazard(hours)) * stretch
-
-    step, change = _FIRST_STEP, math.inf
-    places = np.arange(-3.5, end + 2 * step, step)
-    hours, stretch, terms = sample(places)
+    rule = Rule(centre, end + _FIRST_STEP, _FIRST_STEP)
+    values = np.exp(-hazard(rule.hours)[ending])
     for _ in range(_MOST_HALVINGS):
-        coarse = step * terms.sum(axis=1)
-        needed = (terms > _NEGLIGIBLE * coarse[:, None])[~endless].any(axis=0)
-        within = places <= places[needed].max() + step * 1.25
-        step /= 2
-        between = places[within & (places < places[within].max())] + step
-        old = places[within], hours[within], stretch[within], terms[:, within]
-        places, hours, stretch, terms = map(
-            np.hstack, zip(old, (between, *sample(between)), strict=True)
-        )
-        lives = step * terms.sum(axis=1)
-        change = float((np.abs(lives - coarse) / np.maximum(lives, 1e-300))[~endless].max())
-        if change < _SETTLED:
+        coarse = values @ rule.weights
+        needed = (values * rule.weights > _NEGLIGIBLE * coarse[:, None]).any(axis=0)
+        last = min(np.flatnonzero(needed).max(initial=0) + 1, len(needed) - 1)
+        rule = Rule(centre, rule.places[last], rule.step / 2)
+        known, values = values[:, : last + 1], np.empty((len(values), 2 * last + 1))
+        values[:, ::2], values[:, 1::2] = known, np.exp(-hazard(rule.hours[1::2])[ending])
+        lives[ending] = values @ rule.weights
+        if (np.abs(lives[ending] - coarse) <= _SETTLED * coarse).all():
             break
-    order = np.argsort(places)
-    return Rule(hours[order], step * stretch[order], np.where(endless, np.inf, lives), change)
+    return rule, lives
 
 
 def _scan(hazard: Hazard) -> tuple[Floats, Floats, Bools]:

@@ -42,7 +42,7 @@ class Structure(Model):
     def _check_keys(cls, given: Any) -> Any:
         if not isinstance(given, dict | Structure):
             raise ValueError(
-                f"{quoted(given)} is not a structure. Write it like {{paths: {_EXAMPLES['paths']}}} "
+                f"{quoted(given)} is not a structure. Write {{paths: {_EXAMPLES['paths']}}} "
                 f"or {{edges: {_EXAMPLES['edges']}}}, or leave it out for stages in series."
             )
         return given

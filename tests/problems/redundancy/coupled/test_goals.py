@@ -95,7 +95,7 @@ def identical_stages(count):
     units = [{"component": "commodity", "cost": 2, "mtbf": 20000, "max_units": 2}]
     units.append({"component": "industrial", "cost": 5, "mtbf": 90000, "max_units": 1})
     rows = [{"stage": stage, **unit} for stage in range(count) for unit in units]
-    return load(rows, maximise="mttf", at_most={"cost": 135})
+    return load(rows, maximise="mttf", at_most={"cost": 111})
 
 
 def best_mix(count):
@@ -104,7 +104,7 @@ def best_mix(count):
         single ** (count - b - pairs) * (single * (2 - single)) ** pairs * industrial**b @ WEIGHTS
         for b in range(count + 1)
         for pairs in range(count + 1 - b)
-        if 2 * count + 2 * pairs + 3 * b <= 135
+        if 2 * count + 2 * pairs + 3 * b <= 111
     )
 
 
