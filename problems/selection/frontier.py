@@ -24,7 +24,7 @@ _EFFORT = 12_000_000
 _MOST_SEARCHES, _FEWEST_SEARCHES = 60, 20
 _SEARCHED_STAGES = 20_000
 #: Seconds for a thinned frontier, where the run has no time limit of its own, and at the least.
-_PATIENCE, _LEAST_PATIENCE = 20.0, 1.0
+_PATIENCE, _LEAST_PATIENCE = 10.0, 1.0
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from logging import NullHandler, getLogger
 from typing import Any
 
@@ -60,8 +59,9 @@ class _Breeder:
 
     def __init__(self, race: Race) -> None:
         self._race = race
-        whole = replace(race.form, origin=np.arange(len(race.form.origin)))
-        self.form = whole.only(whole.contenders(1)) or whole
+        contenders = race.form.part(np.flatnonzero(race.form.contenders(1)))
+        assert contenders is not None
+        self.form = contenders
         self._relaxation = relax(self.form)
         self._moves = Moves(self.form, self._relaxation)
         self._random = np.random.default_rng(race.seed % 2**32)

@@ -44,12 +44,17 @@ class Race:
         return self._totals[:, -1] if len(self.designs) == self.top else None
 
     @property
-    def reach(self) -> float:
-        """How far above the relaxation's bound a design may lie and still be ranked."""
+    def cutoff(self) -> float:
+        """The greatest objective that a design may have and still be ranked."""
         if self.last is None:
             return math.inf
         objective = float(self.last[0])
-        return objective + 2 * NOISE * abs(objective) - self.relaxation.bound
+        return objective + 2 * NOISE * abs(objective)
+
+    @property
+    def reach(self) -> float:
+        """How far the cutoff lies above the relaxation's bound."""
+        return self.cutoff - self.relaxation.bound
 
     @property
     def hopeless(self) -> bool:

@@ -79,11 +79,16 @@ class Standard:
     def only(self, keep: Bools) -> "Standard | None":
         """The problem with just these options, or None if a stage is left without any."""
         kept = keep.nonzero()[0]
+        part = self.part(kept)
+        return part and replace(part, origin=self.origin[kept])
+
+    def part(self, kept: Ints) -> "Standard | None":
+        """The same for options given in order; its `origin` refers to this problem's options."""
         starts = kept.searchsorted(self.starts)
         if (starts[1:] == starts[:-1]).any():
             return None
         values = self.values.take(kept, axis=1)
-        return replace(self, starts=starts, values=values, origin=self.origin[kept])
+        return replace(self, starts=starts, values=values, origin=kept)
 
     def tightened(self) -> "Standard | None":
         """Without options that break a limit whatever else is chosen, or limits that none can."""

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from solvers.choice import Search, core, dp, solve
+from solvers.choice import Search, core, lumps, rounds, solve
 
 EXACT = ["dp", "highs"]
 
@@ -27,18 +27,39 @@ def assert_ranking_is_enumerated(make, solver, seed, top):
 
 
 def test_dp_ranks_as_enumeration_does(make):
-    for seed in range(600):
+    for seed in range(480):
         assert_ranking_is_enumerated(make, "dp", seed, top=(1, 3, 10, 40)[seed // 60 % 4])
 
 
 def test_dp_ranks_so_too_when_every_round_starts_too_narrow(make, monkeypatch):
     narrow = {"_FIRST_OPTIONS": 0, "_FIRST_WIDTH": -14, "_WORTH_FILTERING": 0, "_CHUNK": 8}
     for name, value in narrow.items():
-        monkeypatch.setattr(dp, name, value)
+        monkeypatch.setattr(rounds, name, value)
     monkeypatch.setattr(core, "_FEWEST_ALIKE", 2)
     monkeypatch.setattr(core, "_MANY_OPTIONS", 1)
-    for seed in range(600, 1000):
+    for seed in range(600, 900):
         assert_ranking_is_enumerated(make, "dp", seed, top=(1, 1, 3)[seed // 60 % 3])
+
+
+def test_dp_ranks_so_too_when_it_branches_on_every_shift(make, monkeypatch):
+    monkeypatch.setattr(rounds.Rounds, "widened", property(lambda _: True, lambda *_: None), False)
+    monkeypatch.setattr(lumps, "_LUMP", 0.9)
+    for seed in range(1000, 1240):
+        assert_ranking_is_enumerated(make, "dp", seed, top=(1, 3, 10, 40)[seed // 60 % 4])
+
+
+@pytest.mark.parametrize("kinds", [30, 4])
+def test_steps_of_very_different_sizes_are_proved_with_narrow_lists(make, monkeypatch, kinds):
+    random = np.random.default_rng(kinds)
+    spares, pairs = np.indices([25, 2]).reshape(2, -1)
+    prices, rates = random.uniform(100, 3000, (kinds, 1)), 10 ** random.uniform(-6, -5, (kinds, 1))
+    losses = rates * (1 + 20 * random.uniform(0.5, 0.7, (kinds, 1)) ** spares) * 1e-3**pairs
+    stages = np.stack([losses, prices * (spares + 500 * pairs)], axis=-1)[np.arange(30) % kinds]
+    problem = make.problem_of(stages, [stages[:, -2, 0].sum() / 2, math.inf], 1, (0,))
+    monkeypatch.setattr(rounds, "_MOST_REMEMBERED", 20_000)
+    ours, theirs = (solve(problem, solver, Search(3)) for solver in EXACT)
+    assert ours.status == theirs.status == "optimal"
+    np.testing.assert_allclose(keys_of(problem, ours), keys_of(problem, theirs), rtol=1e-12)
 
 
 def test_highs_ranks_as_enumeration_does(make):

@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 
-from solvers.choice import SOLVERS, Search, dp, highs_run, solve, watch
+from solvers.choice import SOLVERS, Search, highs_run, rounds, solve, watch
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +55,7 @@ def test_ctrl_c_gives_the_best_design_so_far(problem, optimum, solver, monkeypat
 def test_auto_hands_over_to_highs_where_dp_alone_must_stop(make, monkeypatch):
     problem = make.generated(12, limits=2)
     best = solve(problem, "auto", Search(3))
-    monkeypatch.setattr(dp, "_MOST_REMEMBERED", 10)
+    monkeypatch.setattr(rounds, "_MOST_REMEMBERED", 10)
     alone, handed = (solve(problem, solver, Search(3)) for solver in ("dp", "auto"))
     assert_best_so_far(problem, alone, best.bound)
     assert "memory" in alone.notes[0]
