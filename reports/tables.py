@@ -1,6 +1,6 @@
 """The parts of a result that every format shows as tables."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from problems.exhibits import Cell, Record, Table
@@ -12,7 +12,6 @@ from reports.changes import changes
 from reports.decision import (
     KEY_FIGURES,
     column_of,
-    goal_measures,
     key_columns,
     limit_in_words,
     missed_limits,
@@ -36,19 +35,6 @@ def measure_columns(result: Result, variants: Sequence[Variant]) -> list[Column]
 def compared(result: Result) -> list[Variant]:
     """The variants, then the baseline."""
     return [*result.variants, *filter(None, [result.baseline])]
-
-
-def brief_tables(result: Result) -> Iterator[Table]:
-    """What a glance takes in. Neither the frontier nor, unless asked for, the exhibits are made."""
-    if result.shortfalls:
-        yield shortfalls_table(result)
-    if result.variants:
-        yield design_table(result, result.variants[0])
-    if len(compared(result)) > 1:
-        yield variants_table(result, key_columns(result, 3))
-    exhibits = result.exhibits if result.terminal_tables else ()
-    yield from (e for e in exhibits if isinstance(e, Table) and e.key in result.terminal_tables)
-    yield from (concise(e, goal_measures(result)) for e in result.what_ifs if isinstance(e, Table))
 
 
 def concise(table: Table, keep: Container[str | None]) -> Table:

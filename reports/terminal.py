@@ -11,7 +11,7 @@ from rich.text import Text
 from problems.exhibits import Table
 from problems.measures import Column
 from problems.result import Result
-from reports import decision, tables
+from reports import decision, glance
 from reports.cells import (
     column_texts,
     cut_note,
@@ -42,8 +42,11 @@ class _Strip:
 def print_result(result: Result, console: Console) -> None:
     """The decision, the variants and the main tables. The frontier is left uncomputed."""
     _print_decision(result, console)
-    for table in tables.brief_tables(result):
+    for table in glance.brief_tables(result):
         print_table(table, console, len(table.rows) if table.key == "variants" else MOST_ROWS)
+    if note := glance.left_out(result):
+        console.print()
+        console.print(Text(plain(note), "dim"))
 
 
 def print_table(table: Table, console: Console, most: int = MOST_ROWS) -> None:

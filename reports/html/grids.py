@@ -22,6 +22,7 @@ class Grid:
     heads: list[tuple[str, str]]
     rows: list[tuple[tuple[str, str], ...]]
     note: str
+    folded: bool
 
 
 def grid(table: Table, most: int = MOST_ROWS) -> Grid:
@@ -34,6 +35,7 @@ def grid(table: Table, most: int = MOST_ROWS) -> Grid:
         [(heading(column), _look(table, column)) for column in table.columns],
         list(zip(*(_cells(shown, column) for column in table.columns), strict=True)),
         f"{caption} {cut_note(len(shown), len(table.rows))}".strip(),
+        folded=table.brief == (),
     )
 
 

@@ -41,10 +41,7 @@ def render(result: Result) -> bytes:
     """The page, with plotly.js inside it if there is a chart."""
     diagrams = [e for e in result.exhibits if isinstance(e, BlockDiagram)]
     details = _shown(e for e in result.exhibits if not isinstance(e, BlockDiagram))
-    what_ifs = _shown(
-        tables.concise(e, decision.goal_measures(result)) if isinstance(e, Table) else e
-        for e in result.what_ifs
-    )
+    what_ifs = _shown(_what_if(result, exhibit) for exhibit in result.what_ifs)
     frontier, sliders = _frontier(result)
     summary = tables.summary_table(result)
     charted = frontier or any(isinstance(item, Plot) for item in (*details, *what_ifs))
@@ -86,6 +83,15 @@ def _view(exhibit: Exhibit, half_width: bool) -> Grid | Plot | diagram.Drawing:
         return diagram.drawing(exhibit)
     chart = readable(exhibit)
     return Plot(chart.title, chart.caption, plotly_figure(chart), half_width)
+
+
+def _what_if(result: Result, exhibit: Exhibit) -> Exhibit:
+    """A table of cases is wider than the page, so its brief columns go first."""
+    if not isinstance(exhibit, Table):
+        return exhibit
+    brief = exhibit.brief or ()
+    table = tables.concise(exhibit, {*decision.goal_measures(result), *brief})
+    return replace(table, columns=tuple(sorted(table.columns, key=lambda c: c.key not in brief)))
 
 
 def _frontier(result: Result) -> tuple[Plot | None, Json | None]:

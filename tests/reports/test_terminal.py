@@ -34,6 +34,17 @@ def test_a_glance_leaves_the_costly_parts_uncomputed(result):
     assert result.headline in to_html(result)
 
 
+def test_only_brief_columns_are_printed_and_a_table_left_out_is_named(result):
+    scenarios = result.what_ifs[0]
+    what_ifs = [
+        replace(scenarios, brief=("cost", "absent")),
+        replace(scenarios, title="X", brief=()),
+    ]
+    text = printed(print_result, replace(result, what_ifs=what_ifs))
+    assert text.count("18,720.50") == 1 and "Scenario " not in text
+    assert text.endswith('A report file also holds "X".\n')
+
+
 def test_the_kind_can_ask_for_its_tables(evaluated):
     assert "100,000" in printed(print_result, evaluated)
 
