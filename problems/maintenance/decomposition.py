@@ -1,0 +1,165 @@
+"""The model for many stations: the crew's chain and one station, joined by a fixed point.
+
+The crew's chain gives how long a round takes; that gives the time between a station's visits;
+that gives how often a station is latent, and so the failure rates of the crew's chain.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.maintenance.crew_chain import STRETCHES, sweep
+from problems.maintenance.process import Condition, Process, Steady, UnsettledError
+from problems.maintenance.rounds import spacing
+from problems.maintenance.swings import corrected
+from solvers.arrays import Floats
+
+MOST_SWEEPS = 1000
+
+_TOLERANCE = 1e-9
+#: A round stretched this many times by repairs is as good as no rounds.
+_STALLED = 1e7
+#: Below this decay over a cycle, the spread of the visits is too slight to read from its effect.
+_LEAST_DECAY = 0.02
+
+
+class _Visit(NamedTuple):
+    """A visit with its restarts: the crew's hours on it, and what a latent fault changes."""
+
+    hours: float
+    hours_more: float
+    latent_off: float
+    fix_chance: float
+
+
+def steady(process: Process) -> Steady:
+    """The periodic steady state; where there could be two, the one reached from sound stations."""
+    chances = _without_rounds(process)
+    neglected = _repairs_only(process, chances)
+    if math.isinf(process.period):
+        return Steady(neglected)
+    levels = max(2, int(np.flatnonzero(chances > 1e-16 * chances[1])[-1]) + 1)
+    # A fix is cut short if the fault escalates meanwhile.
+    cut = process._replace(
+        fix_time=process.fix_time / (1 + process.escalation_rate * process.fix_time)
+    )
+    for start, damping in ((0.0, 1.0), (process.neglected_latent, 0.3)):
+        try:
+            found = _settle(cut, levels, start, damping)
+        except UnsettledError:
+            continue
+        if found is None:
+            return Steady(neglected._replace(visiting=float(chances[0])), 1.0, math.inf)
+        return corrected(process, found, levels, neglected)
+    raise UnsettledError(f"the decomposed model did not settle in {MOST_SWEEPS:,} sweeps")
+
+
+def _without_rounds(process: Process) -> Floats:
+    """The chance of each number failed. It depends only on a station's mean life, so is exact."""
+    load = process.neglected_rate * process.repair_time
+    with np.errstate(divide="ignore"):
+        logs = np.cumsum(np.log([1.0, *(load * np.arange(process.stations, 0, -1))]))
+    chances = np.exp(logs - logs.max())
+    return np.asarray(chances / chances.sum())
+
+
+def _repairs_only(process: Process, chances: Floats) -> Condition:
+    numbers = np.arange(process.stations + 1)
+    working, latent = float(chances @ numbers[::-1]), process.neglected_latent
+    failed, repairing = float(chances @ numbers), float(chances[1:].sum())
+    return Condition(working * (1 - latent), working * latent, failed, 0, 0, repairing, 0, 0)
+
+
+def _settle(process: Process, levels: int, found: float, damping: float) -> Steady | None:
+    """Iterate from stations latent with the chance `found`. None if the rounds stall for good."""
+    size, of_round = process.stations, min(process.stations, STRETCHES)
+    working = size - np.arange(levels, dtype=float)
+    shares = np.full((of_round + STRETCHES, levels), found)
+    chances = np.zeros(levels)
+    chances[0] = 1.0
+    faults = chances * size * found
+    interruptions = size * (process.sudden_rate + process.escalation_rate * found)
+    wait, fixed, before = process.period, 0.0, np.zeros(5)
+    for _ in range(MOST_SWEEPS):
+        visit, backlog = _visit(process, interruptions), chances.copy()
+        visiting = size * (visit.hours + found * visit.hours_more)
+        hours, latent = sweep(process, shares, chances, faults, visiting, wait, fixed)
+        if not hours[:of_round].max() < _STALLED * visiting:
+            return None
+        in_round, in_wait = hours[:of_round].sum(axis=0), hours[of_round:].sum(axis=0)
+        round_time = float(in_round.sum())
+
+        met = (hours[:of_round] * shares[:of_round]).sum(axis=0) / np.maximum(in_round, 1e-300)
+        failing = working * (process.sudden_rate + process.escalation_rate * met)
+        failing[-1], interruptions = 0.0, float(failing[0])
+        # A station's working hours in the round, and its working share of the wait.
+        worked = float(in_round @ working) / size
+        resting = float(in_wait @ working / in_wait.sum()) / size
+        decay = max(process.turnover, _LEAST_DECAY / (worked + resting * wait))
+        used = max(2, int(np.flatnonzero(in_round > 1e-17 * in_round[0])[-1]) + 1)
+        wait, memory = spacing(process, failing[:used], backlog[:used], found, decay, resting)
+        cycle, worked = round_time + wait, worked + resting * wait
+        held = min(found * visit.hours_more * round_time / visiting / cycle, 0.5)
+        found, share = _station(process, visit.fix_chance, worked, held, decay, memory)
+
+        # The chain gives the latent share its shape; the station gives it its mean.
+        station_hours = hours * working
+        shift = share - float(latent.sum() / station_hours.sum())
+        aim = np.clip(latent / np.maximum(station_hours, 1e-300) + shift, 0, 1)
+        shares += damping * (aim - shares)
+        forgotten = min(max(process.turnover * worked, 1e-9), 500)
+        faults += shift * working * chances * (forgotten / math.expm1(forgotten))
+        fixed = size * worked * (process.hidden_rate - process.turnover * share)
+
+        failed = float((in_round + in_wait) @ np.arange(levels)) / cycle
+        now = np.array([failed, share, share - shift, found, cycle])
+        if (abs(now - before) <= _TOLERANCE * abs(now)).all():
+            up = size * worked / cycle
+            condition = Condition(
+                sound=up * (1 - share),
+                latent=up * share,
+                failed=failed,
+                sound_off=size * (1 - found) * process.inspection_time / cycle,
+                latent_off=size * found * visit.latent_off / cycle,
+                repairing=float((in_round + in_wait)[1:].sum()) / cycle,
+                visiting=visiting / cycle,
+                visits=size / cycle,
+            )
+            return Steady(condition, max(0.0, 1 - process.period / cycle), round_time)
+        before = now
+    raise UnsettledError
+
+
+def _visit(process: Process, interruptions: float) -> _Visit:
+    """A visit that starts again whenever a failure comes, at the rate `interruptions`."""
+    travel, inspection = process.travel_time, process.inspection_time
+    hours = travel + inspection + interruptions * travel * inspection
+    missed_again = (1 - process.detection) * interruptions * process.fix_time
+    fix_chance = process.detection / (1 + missed_again)
+    fixing = fix_chance * process.fix_time
+    latent_off = inspection * (1 + interruptions * fixing) + fixing
+    return _Visit(hours, fixing * (1 + interruptions * hours), latent_off, fix_chance)
+
+
+def _station(
+    process: Process, fix_chance: float, worked: float, held: float, decay: float, memory: float
+) -> tuple[float, float]:
+    """The chance that a visit meets a latent fault, and the latent share of the working time.
+
+    Between visits, X working hours apart, that chance relaxes to its value under neglect with
+    exp(-turnover·X). `worked` is E[X], `memory` is E[exp(-decay·X)], and `held` the share of X
+    that is spent waiting for the fix of a fault already found.
+    """
+    ceiling, ageing = process.neglected_latent, process.turnover * worked
+    if not ceiling:
+        return 0.0, 0.0
+    # Uneven visits make -ln E[exp(-turnover·X)] fall short of its value for even ones.
+    shortfall = decay * worked + math.log(max(memory, 1e-300))
+    shortfall = max(shortfall, 0.0) * (process.turnover / decay) ** 2 * (1 - held)
+    exponent = ageing * (1 - held) - shortfall
+    relaxed = -math.expm1(-exponent)
+    found = ceiling * relaxed / (relaxed + fix_chance * (1 - relaxed))
+    excess = exponent - relaxed if exponent > 1e-4 else exponent**2 / 2 * (1 - exponent / 3)
+    latent = ceiling * (shortfall + excess) + (1 - fix_chance) * found * relaxed
+    return found, min(latent / ageing + held, ceiling)
