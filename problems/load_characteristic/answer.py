@@ -30,7 +30,9 @@ def solve(study: LoadCharacteristicStudy, options: Options) -> Result:
     fits, slopes = fit_study(study, study.samples(), options)
     searched, gap = options.solver == "ga", max(fit.gap for fit in fits)
     headline = _headline(fits, slopes)
-    if searched:
+    if not searched:
+        headline += " Each band is the narrowest that holds its samples."
+    else:
         headline += (
             f" The genetic search's bands are at most {show(gap, 'share')} wider than the LP's."
         )
@@ -75,7 +77,7 @@ def _headline(fits: Sequence[Fit], slopes: Sequence[Slope]) -> str:
         feeders = listing([fit.samples.feeder for fit in fits])
         return f'P(U) is fitted for {feeders}. There is no "q", so there is no slope dQ/dU.'
     named = {
-        sign: [f"{s.samples.feeder} ({s.at.slope:.3g} pu)" for s in slopes if s.sign == sign]
+        sign: [_with_range(s) for s in slopes if s.sign == sign]
         for sign in ("negative", "positive")
     }
     unsettled = [s.samples.feeder for s in slopes if s.sign == "undetermined"]
@@ -83,7 +85,12 @@ def _headline(fits: Sequence[Fit], slopes: Sequence[Slope]) -> str:
     sentences = (
         ("dQ/dU is negative, which is unfavourable, on {}.", named["negative"]),
         ("dQ/dU is positive, which is favourable, on {}.", named["positive"]),
-        ("The data do not settle the sign of dQ/dU on {}: it is undetermined.", unsettled),
+        ("The data do not settle the sign of dQ/dU on {}.", unsettled),
         ("The load is driving the voltage on {}.", driven),
     )
     return " ".join(text.format(listing(names, 5)) for text, names in sentences if names)
+
+
+def _with_range(slope: Slope) -> str:
+    low, high = slope.span
+    return f"{slope.samples.feeder} ({slope.at.slope:.3g} pu, range {low:.3g} to {high:.3g})"

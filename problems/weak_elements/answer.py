@@ -37,7 +37,7 @@ def solve(study: WeakElementsStudy, options: Options) -> Result:
         status="evaluated",
         solver=SolverRun("c-means" if state.groupings else "ranking", time.perf_counter() - began),
         headline=_finding(state),
-        measures=_SUMMARY,
+        measures=tables.in_money(_SUMMARY, fleet),
         summary={
             "expected_loss": fleet.expected_loss(),
             "weak_feeders": len(state.weak) if state.groupings else None,
@@ -87,7 +87,7 @@ def _with_plans(result: Result, state: Survey, options: Options) -> Result:
         headline=f"{decision} {result.headline}",
         goal=study.goal,
         variants=variants,
-        measures=study.measures,
+        measures=tables.in_money(study.measures, state.fleet),
         design_columns=DESIGN_COLUMNS,
         design_key=2,
         baseline=baseline,

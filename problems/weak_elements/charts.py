@@ -6,7 +6,7 @@ from problems.exhibits import Axis, Chart, Mark, Series
 from problems.weak_elements.clusters import weak_share
 from problems.weak_elements.failure import probability
 from problems.weak_elements.survey import Survey
-from solvers.arrays import Floats
+from solvers.arrays import Bools, Floats
 
 _MOST_POINTS_PER_CLUSTER = 1000
 _MOST_NAMED = 20
@@ -54,24 +54,7 @@ def stability_chart(survey: Survey) -> Chart:
     drawn = [i for i in survey.fleet.ranking if few or ever[i]]
     caption = "A feeder at 100 % throughout is weak however the clustering is done."
     if len(drawn) > _MOST_NAMED:
-        ranking = survey.fleet.ranking
-        last = max(rank for rank, i in enumerate(ranking, 1) if ever[i])
-        runs = np.array_split(ranking[: last + last // 4], min(last, 40))
-        middles = (
-            np.cumsum([len(run) for run in runs]) - [(len(run) - 1) / 2 for run in runs]
-        ).tolist()
-        lines = [
-            Series(name, middles, _per_cent(np.array([share[run].mean() for run in runs])))
-            for name, share in shares.items()
-        ]
-        return Chart(
-            "How stable the weak set is",
-            Axis("Rank by failure probability"),
-            Axis("Runs in which the feeders are weak (%)"),
-            tuple(lines),
-            caption="Averaged over neighbouring ranks. Where the lines part, being weak depends "
-            "on how the clustering is done.",
-        )
+        return _stability_in_counts(survey.groupings[0].weak, shares)
     names = [survey.fleet.feeders[i] for i in drawn]
     return Chart(
         "How stable the weak set is",
@@ -82,6 +65,30 @@ def stability_chart(survey: Survey) -> Chart:
         ),
         horizontal=True,
         caption=caption if few else f"{caption} Feeders that are never weak are left out.",
+    )
+
+
+def _stability_in_counts(weak: Bools, shares: dict[str, Floats]) -> Chart:
+    """The same where there are too many candidates to name."""
+    share = np.array(list(shares.values()))
+    fates = {
+        "Weak in every run": weak & (share == 1),
+        "Weak in some runs": weak & (share > 0) & (share < 1),
+        "Weak in no run": weak & (share == 0),
+        "Other feeders, weak in some or all": ~weak & (share > 0),
+    }
+    return Chart(
+        "How stable the weak set is",
+        Axis("", "category"),
+        Axis("Feeders"),
+        tuple(
+            Series(name, list(shares), among.sum(axis=1).tolist(), "bars")
+            for name, among in fates.items()
+        ),
+        stacked=True,
+        horizontal=True,
+        caption=f"What becomes of the {weak.sum():,} weak feeders when the clustering is done "
+        "otherwise, and how many others join them.",
     )
 
 

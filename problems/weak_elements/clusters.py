@@ -79,7 +79,8 @@ def groupings(
 
 def weak_share(found: Sequence[Grouping]) -> Floats:
     """The share of random starts that put each feeder in the weak cluster."""
-    return np.array([grouping.share * grouping.weak for grouping in found]).sum(axis=0).round(12)
+    shares = np.sum([grouping.share * grouping.weak for grouping in found], axis=0)
+    return np.asarray(shares.round(12))
 
 
 def weak_share_over_slopes(

@@ -32,6 +32,7 @@ DESIGN_COLUMNS = (
 
 #: The most sets kept for a feeder: at all, over all its elements, and once time has run out.
 _MOST_SETS, _MOST_WORK, _FEWEST_SETS = 200_000, 20_000_000, 400
+_MOST_NAMED = 5
 
 
 class Plans:
@@ -65,11 +66,19 @@ class Plans:
         """A plan, with the replacements that avoid most loss first."""
         rows = np.array(replaced, dtype=np.int64)
         ordered = rows[np.argsort(-self.fleet.loss_avoided[rows], kind="stable")].tolist()
-        names = [self.fleet.elements[row].label for row in ordered]
-        label = f"Replace {listing(names) or 'nothing'}"
+        label = f"Replace {self._named(sorted(replaced))}"
         return Variant(
             rank, label, [self._design_rows[row] for row in ordered], self.measures(ordered)
         )
+
+    def _named(self, rows: list[int]) -> str:
+        if len(rows) <= _MOST_NAMED:
+            return (
+                listing([self.fleet.elements[row].label for row in rows], _MOST_NAMED) or "nothing"
+            )
+        feeders = list(dict.fromkeys(self.fleet.elements[row].feeder for row in rows))
+        where = listing(feeders) if len(feeders) <= 4 else f"{len(feeders):,} feeders"
+        return f"{len(rows):,} elements on {where}"
 
     def rows_of(self, design: Design) -> list[int]:
         """The elements that a design replaces, which may have been chosen under other inputs."""
@@ -154,13 +163,16 @@ class Search:
 
     def best(self) -> Selection:
         """The ranked choices; no more is claimed of them than thinning allows."""
-        found = select(self.menu, self._goal, self._options, WeakElementsStudy.column)
+        limit = self._options.time_limit
+        options = replace(self._options, time_limit=limit and max(self._time_left, limit / 10))
+        found = select(self.menu, self._goal, options, WeakElementsStudy.column)
         found = replace(found, run=replace(found.run, seconds=time.monotonic() - self._began))
         if not self.thinning:
             return found
         warnings = (*found.warnings, self.thinning)
         if not len(found.choices):
-            return replace(found, status="unknown", warnings=warnings)
+            reason = "No plan that meets the limits was found, and none was proved impossible."
+            return replace(found, status="unknown", warnings=warnings, reason=reason, shortfalls=())
         gap = None
         if self._goal.objective == "expected_loss" and found.run.gap is not None:
             error = float(self._plans.fleet.consequence @ [s.error or 0.0 for s in self._sets])

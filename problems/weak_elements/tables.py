@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,13 @@ _ELEMENT = Column("element", "Element", "text")
 _CLUSTER = Column("cluster", "Cluster", "text")
 
 
+def in_money(columns: Iterable[Column], fleet: Fleet) -> tuple[Column, ...]:
+    """Losses as money where they are large. Small ones, such as counts, need all their digits."""
+    large = fleet.expected_loss() >= 1000
+    losses = ("expected_loss", "loss_avoided", "consequence")
+    return tuple(replace(c, style="money") if large and c.key in losses else c for c in columns)
+
+
 def feeders_table(survey: Survey) -> Table:
     """The plain ranking by failure probability, with each feeder's cluster."""
     fleet, nothing = survey.fleet, [None] * len(survey.fleet.feeders)
@@ -31,10 +39,12 @@ def feeders_table(survey: Survey) -> Table:
         SLOPE: survey.slopes,
         _PROBABILITY: _cells(fleet.failure_probability),
         _CLUSTER: np.array(best.names)[best.cluster].tolist() if best else nothing,
-        Column("membership", "Membership", "share"): (
+        Column("membership", "Membership"): (
             _cells(best.memberships.max(axis=0)) if best else nothing
         ),
-        Column("borderline", "Near tie", "text"): best.borderline.tolist() if best else nothing,
+        Column("borderline", "Between clusters", "text"): best.borderline.tolist()
+        if best
+        else nothing,
         Column("weak_share", "Weak in starts", "share"): (
             _cells(weak_share(survey.groupings)) if best else nothing
         ),
@@ -45,7 +55,8 @@ def feeders_table(survey: Survey) -> Table:
         ],
     }
     caption = "Likeliest to fail within the horizon first, before any replacement."
-    return _table("feeders", "Feeders", cells, fleet.ranking, caption)
+    table = _table("feeders", "Feeders", cells, fleet.ranking, caption)
+    return replace(table, columns=in_money(cells, fleet))
 
 
 def elements_table(fleet: Fleet) -> Table:
@@ -75,7 +86,8 @@ def elements_table(fleet: Fleet) -> Table:
         "The failure probability is that from age, updated by the observed condition. "
         "The loss avoided is for replacing that element alone; it does not add within a feeder."
     )
-    return _table("elements", "Elements", cells, order, caption)
+    table = _table("elements", "Elements", cells, order, caption)
+    return replace(table, columns=in_money(cells, fleet))
 
 
 def alarms_table(fleet: Fleet) -> Table:

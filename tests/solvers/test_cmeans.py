@@ -20,30 +20,36 @@ def close(values):
 def test_one_step_from_the_published_start():
     step = cmeans.iterate(POINTS, START)
     assert step.centres == close([[-0.0635, 0.2926], [-0.4496, 0.1464], [-0.0966, 0.2297]])
-    assert close(
-        [
-            [0.2115, 0.5497, 0.2388],
-            [0.7251, 0.0180, 0.2569],
-            [0.0682, 0.8485, 0.0833],
-            [0.3342, 0.0886, 0.5773],
-            [0.6329, 0.0573, 0.3097],
-        ]
-    ) == step.memberships.T
+    assert (
+        close(
+            [
+                [0.2115, 0.5497, 0.2388],
+                [0.7251, 0.0180, 0.2569],
+                [0.0682, 0.8485, 0.0833],
+                [0.3342, 0.0886, 0.5773],
+                [0.6329, 0.0573, 0.3097],
+            ]
+        )
+        == step.memberships.T
+    )
 
 
 def test_convergence_from_the_published_start():
     end = cmeans.converge(POINTS, START)
     assert end.objective == pytest.approx(0.052075, abs=1e-5)
     assert end.centres == close([[0.0010, 0.3711], [-0.5375, 0.1182], [-0.0481, 0.0918]])
-    assert close(
-        [
-            [0.2530, 0.5232, 0.2239],
-            [0.8774, 0.0148, 0.1078],
-            [0.0131, 0.9668, 0.0200],
-            [0.0054, 0.0018, 0.9927],
-            [0.9536, 0.0107, 0.0357],
-        ]
-    ) == end.memberships.T
+    assert (
+        close(
+            [
+                [0.2530, 0.5232, 0.2239],
+                [0.8774, 0.0148, 0.1078],
+                [0.0131, 0.9668, 0.0200],
+                [0.0054, 0.0018, 0.9927],
+                [0.9536, 0.0107, 0.0357],
+            ]
+        )
+        == end.memberships.T
+    )
     assert end.memberships.argmax(axis=0).tolist() == [1, 0, 1, 2, 0]
 
 

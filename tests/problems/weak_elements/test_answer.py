@@ -139,6 +139,8 @@ def test_charts_stay_small_with_hundreds_of_feeders():
     plane, *others = [exhibit for exhibit in result.exhibits if isinstance(exhibit, Chart)]
     assert sum(len(series.x) for series in plane.series) == 300
     assert len(others) == 2 and all(len(s.x) <= 40 for chart in others for s in chart.series)
+    fates = np.sum([series.y for series in others[0].series[:3]], axis=0)
+    assert fates.tolist() == [result.summary["weak_feeders"]] * 2
 
 
 @pytest.mark.parametrize(
