@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from optimiser.reading.conventions import Conventions
-from optimiser.reading.dates import read_times
+from optimiser.reading.dates import lookalike, read_times
 from optimiser.reading.draft import InputTable
 from optimiser.reading.figures import FigureReader, currencies, infer_decimal_mark
 from optimiser.reading.grid import Grid, Unreadable, is_blank
@@ -127,6 +127,8 @@ class _TableReader:
         values: Any
         if header.key and figure.dimension == "duration":
             values, faults = read_times(cells, reader, self.conventions.date_order)
+            if not header.unit and (caution := lookalike(values)):
+                self.warnings.append(f"{self.grid.origin.place(None, header.text)}: {caution}")
         else:
             values, faults = reader.column(cells)
         if faults and not header.key and np.isnan(values).all() and not _is_numeric(cells):

@@ -22,6 +22,11 @@ _DATE = re.compile(
     r"([0-9]{1,4}|[a-z]{3,9})[ ./-]+([0-9]{1,2}|[a-z]{3,9})[ ,./-]+([0-9]{1,4})(?:[ ,t]+(.+))?"
 )
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]m)?")
+#: Where the years 2000 to 2060 lie in other notations.
+_NOTATIONS = {
+    (36_526, 58_440): ("a spreadsheet's dates", "d"),
+    (9.4e8, 2.9e9): ("Unix times", "s"),
+}
 _HOUR = timedelta(hours=1)
 
 
@@ -48,6 +53,18 @@ def read_times(
         return Times(np.zeros(0)), {error.row: str(error)}
     origin = min(moments)
     return Times(np.array([(moment - origin) / _HOUR for moment in moments]), origin), {}
+
+
+def lookalike(times: Times) -> str | None:
+    """A caution about bare numbers, taken as hours, that may be dates in another notation."""
+    if times.origin is None and len(times.hours):
+        for (least, most), (notation, unit) in _NOTATIONS.items():
+            if least <= times.hours.min() and times.hours.max() <= most:
+                return (
+                    f"times such as {times.hours[0]:.15g} are taken as hours. If they are "
+                    f'{notation}, head the column "time ({unit})"; if hours, "time (h)".'
+                )
+    return None
 
 
 def _is_date(cell: object) -> bool:

@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HEAD = 1_000_000
+_REMEDY = 'Save the file as UTF-8, or for a table set "encoding" in the study.'
 
 
 def refusal(place: str, message: str) -> StudyError:
@@ -43,7 +44,7 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> tuple[str
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise refusal(
             f"{name}, line {line}",
-            f'this is not {used} text. Save the file as UTF-8, or set "encoding" in the study.',
+            f"this is not {used} text. {_REMEDY}",
         ) from None
     if "\0" in text:
         raise refusal(name, "this is not a text file.")
@@ -53,7 +54,7 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> tuple[str
         return text, []
     return text, [
         f"{name} is not Unicode and was read as {used}, which gives {quoted(word[0])}. "
-        'If that is wrong, save it as UTF-8 or set "encoding" in the study.'
+        f"Is that wrong? {_REMEDY}"
     ]
 
 
@@ -67,7 +68,10 @@ def _unicode_form(content: bytes) -> str | None:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return None
+        # UTF-8 with a stray byte is an error at that byte, not a code page.
+        text = content.decode("utf-8", "replace")
+        beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+        return "utf-8" if 2 * text.count("\ufffd") < beyond_ascii else None
     return "utf-8"
 
 

@@ -114,7 +114,9 @@ def _cells(draft: Draft, key: str, rest: str) -> Cells:
 
 def _rows(table: InputTable, named_by: tuple[str, ...], selector: str) -> tuple[int, ...]:
     """Rows by their first name, else by all their names joined with dots, else by a later name."""
-    if selector in ("*", "*.*") and len(table.origin.rows):
+    if not len(table.origin.rows):
+        raise PathError("the table has no rows.")
+    if selector in ("*", "*.*"):
         return tuple(range(len(table.origin.rows)))
     columns = [_names(table.cells[key]) for key in named_by if key in table.cells]
     spellings = columns[:1]

@@ -106,6 +106,7 @@ def test_all_bad_cells_are_reported_with_their_spreadsheet_rows(components, erro
         (CLEAN.replace("router", '"router'), "quotes come in pairs"),
         (CLEAN.replace("1250.5", "$5").replace("B,30", "B,€30"), "mixes $ and €"),
         ("", "the table is empty"),
+        (CLEAN.replace("router", "Größe").encode() + b"\xe9", "line 4: this is not utf-8"),
         (bytes(range(256)), "not"),
     ],
 )

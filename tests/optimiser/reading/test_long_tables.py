@@ -94,3 +94,15 @@ def test_no_time_ends_in_a_traceback(readings, times):
     for first in ([], ["2025-01-01"], ["31.12.2025"]):
         with contextlib.suppress(optimiser.StudyError):
             assert np.isfinite(readings(log(*first, *times)).cells["time"].hours).all()
+
+
+@pytest.mark.parametrize(("first", "unit"), [(46082, "(d)"), (1_772_323_200, "(s)")])
+def test_hours_that_look_like_dates_get_a_warning(first, unit):
+    def warnings(header):
+        table = {header: [first, first + 1], "value": [1, 1]}
+        return " ".join(
+            optimiser.load({"kind": "prognosis", "upper": 9, "readings": table}).warnings
+        )
+
+    assert unit in warnings("time")
+    assert not warnings("time (h)")
