@@ -103,16 +103,16 @@ def _modules(design: Sequence[Holding]) -> Table:
     columns = (
         _MODULE,
         _CHOICE,
-        AVAILABILITY,
-        UNAVAILABILITY,
         DOWNTIME,
         *_CAUSES,
         Column("fill_rate", "Fill rate", "share"),
         Column("backorders", "Expected backorders"),
         Column("removals_per_year", "Removals a year"),
+        TCO,
         CAPEX,
         OPEX,
-        TCO,
+        AVAILABILITY,
+        UNAVAILABILITY,
     )
     caption = (
         "Downtime is that of one site's group. Waiting is the part that ample spares would take "

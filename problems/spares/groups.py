@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 
 from problems.errors import Fault, StudyError, quoted
 from problems.formatting import show
+from problems.spares.holes import Layout
 from problems.spares.module import Module
-from problems.spares.pool import Service, peak_load, service_of
+from problems.spares.pool import Service, peak_load, services_of
 from problems.spares.position import Position, position_of
 from problems.spares.rows import DesignRow, ModuleRow, hours_between
 from problems.spares.study import PER_SITE, SparesStudy
@@ -18,6 +20,7 @@ from solvers.arrays import Floats, Ints
 
 #: The most modules of one type that may be away for repair at once, on average.
 MOST_AWAY = 10_000
+_PERIODS_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -163,24 +166,26 @@ class Workshop:
             )
         return load
 
-    def group(self, index: int, redundant: int, period: float | None) -> Group:
-        """The module type in row `index`, with this redundancy and check period."""
-        if (index, redundant, period) not in self._groups:
-            row = self.study.modules[index]
-            self.load(index, redundant, period)
-            services = tuple(
-                service_of(position, row.main, redundant, self.study.sites)
-                for position in self.positions(index, period)
-            )
-            self._groups[index, redundant, period] = Group(
-                self.study, row, self._modules[index], redundant, period, services
-            )
-        return self._groups[index, redundant, period]
+    def groups(self, index: int, redundant: int, periods: Sequence[float | None]) -> list[Group]:
+        """The module type in row `index`, with this redundancy, under each check period."""
+        row, module = self.study.modules[index], self._modules[index]
+        layout = Layout(row.main + redundant, redundant, self.study.sites)
+        new = [period for period in periods if (index, redundant, period) not in self._groups]
+        for start in range(0, len(new), _PERIODS_AT_ONCE):
+            batch = {p: self.positions(index, p) for p in new[start : start + _PERIODS_AT_ONCE]}
+            for period in batch:
+                self.load(index, redundant, period)
+            services = iter(services_of(list(chain(*batch.values())), layout))
+            for period, positions in batch.items():
+                own = tuple(islice(services, len(positions)))
+                group = Group(self.study, row, module, redundant, period, own)
+                self._groups[index, redundant, period] = group
+        return [self._groups[index, redundant, period] for period in periods]
 
     def holdings(self, design: Sequence[DesignRow]) -> list[Holding]:
         """A checked design, in the order of the study's modules."""
         rows = sorted(design, key=lambda row: self._indices[row.module])
         return [
-            Holding(self.group(index, row.redundant, row.check_period), row.spares)
+            Holding(self.groups(index, row.redundant, [row.check_period])[0], row.spares)
             for index, row in enumerate(rows)
         ]

@@ -132,7 +132,7 @@ def _panels(hazards: Hazards, interval: float, check_rate: float) -> Floats:
     edges = np.append(_E_FOLDS[interval > _E_FOLDS], min(interval, 2 * _E_FOLDS[-1]))
     spent = np.array([law.cumulative(edges) for law in hazards.each])
     faint = _FAINT * np.minimum(spent[:, -1:], 1)
-    typical = edges[min(np.count_nonzero(spent.sum(axis=0) < 1), len(edges) - 1)]
+    typical = edges[min(int(np.count_nonzero(spent.sum(axis=0) < 1)), len(edges) - 1)]
     early = (spent <= faint).all(axis=0) & (edges < 1e-18 * typical)
     last = np.count_nonzero(spent[0] + spent[2] < 200)
     edges = edges[max(np.count_nonzero(early) - 1, 0) : last + 1]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -38,18 +39,17 @@ def offers_of(workshop: Workshop, top: int) -> Offers:
     """The options among which the `top` best designs lie."""
     study = workshop.study
     kinds = [
-        (index, redundant, period)
+        (index, redundant, row.check_periods)
         for index, row in enumerate(study.modules)
         for redundant in row.redundancies
-        for period in row.check_periods
     ]
     exhaustive, resources = bool(study.rewards_for_buying), study.resources
-    _check_size(workshop, kinds, top, exhaustive)
-    groups = [workshop.group(*kind) for kind in kinds]
+    _check_size(workshop, top, exhaustive)
+    groups = [group for kind in kinds for group in workshop.groups(*kind)]
     ranges = [_useful_spares(group, top, exhaustive) for group in groups]
     sums = [group.sums(spares, resources) for group, spares in zip(groups, ranges, strict=True)]
     group = np.repeat(np.arange(len(groups)), [len(spares) for spares in ranges])
-    stage = np.array([index for index, _, _ in kinds])[group]
+    stage = np.array([index for index, _, periods in kinds for _ in periods])[group]
     menu = Menu(
         np.searchsorted(stage, np.arange(len(study.modules) + 1)),
         {name: np.concatenate([each[name] for each in sums]) for name in sums[0]},
@@ -80,14 +80,14 @@ def _useful_spares(group: Group, top: int, exhaustive: bool) -> Ints:
     return np.arange(row.min_spares, most + 1)
 
 
-def _check_size(
-    workshop: Workshop, kinds: Sequence[tuple[int, int, float | None]], top: int, exhaustive: bool
-) -> None:
+def _check_size(workshop: Workshop, top: int, exhaustive: bool) -> None:
     count = 0.0
-    for kind in kinds:
-        row, load = workshop.study.modules[kind[0]], workshop.load(*kind)
+    for index, row in enumerate(workshop.study.modules):
         listed = math.inf if row.max_spares is None else row.max_spares - row.min_spares
-        count += load + 10 * math.sqrt(load) + 20 + (listed if exhaustive else min(top, listed))
+        beyond_ample = listed if exhaustive else min(top, listed)
+        for redundant, period in product(row.redundancies, row.check_periods):
+            load = workshop.load(index, redundant, period)
+            count += load + 10 * math.sqrt(load) + 20 + beyond_ample
         if count > MOST_OPTIONS:
             raise StudyError(
                 Fault(

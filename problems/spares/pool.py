@@ -10,11 +10,12 @@ Every sum has positive terms only, so the smallest unavailability keeps its digi
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from problems.spares.holes import Layout, log_factorials
 from problems.spares.position import Position
 from solvers.arrays import Floats, Ints
 
@@ -66,92 +67,96 @@ def peak_load(position: Position, positions: int) -> float:
     return positions * float(position.demand[0]) * position.turnaround
 
 
-def service_of(position: Position, main: int, redundant: int, sites: int) -> Service:
-    """The figures of a group of `main` + `redundant` such positions at each of the `sites`."""
-    size, weights = main + redundant, position.weights
-    down = np.minimum(position.hidden + position.restoring, 1.0)
-    outage = _outage(down, size, redundant) * weights
-    floor = float(outage.sum())
-    hidden = float(outage @ (position.hidden / np.maximum(down, _NOTHING)))
-    restoration = float(outage @ (position.restoring / np.maximum(down, _NOTHING)))
+def services_of(positions: Sequence[Position], layout: Layout) -> list[Service]:
+    """The figures of this layout when built of each kind of position; a few at once are quicker."""
+    owner = np.repeat(np.arange(len(positions)), [len(each.weights) for each in positions])
+    moments = np.hstack(
+        [
+            (each.demand * each.turnaround, each.weights, each.hidden, each.restoring, each.demand)
+            for each in positions
+        ]
+    )
+    order = np.argsort(-moments[0])
+    away, weight, hiding, restoring, demand = moments[:, order]
+    weights = weight * (owner[order] == np.arange(len(positions))[:, None])
 
-    positions = sites * size
-    loads = np.maximum(positions * position.turnaround * position.demand, 1e-300)
-    most = _enough(float(loads[0]), max(AMPLE * floor, _NOTHING))
-    with np.errstate(divide="ignore", under="ignore"):
-        waiting, holes, stocked, last = _chain(loads, down, size, redundant, positions, most)
-    waiting, backorders = weights @ waiting, weights @ holes
+    down = np.minimum(hiding + restoring, 1.0)
+    outage = weights * (layout.outage(down) / np.maximum(down, _NOTHING))
+    hidden, restoration = outage @ hiding, outage @ restoring
+    negligible = np.maximum(AMPLE * (hidden + restoration), _NOTHING)
+    loads = np.maximum(layout.positions * away, 1e-300)
+    most = _enough(float(loads[0]), float(negligible.min()))
+    with np.errstate(under="ignore"):
+        added, holes, stocked, last = _chain(layout, loads, down, most)
+
+    waiting, backorders, demands = weights @ added, weights @ holes, weights * demand
     waiting[waiting < _NOTHING] = 0.0
     backorders[backorders < _NOTHING] = 0.0
-    demand = weights * position.demand
-    removals = float(demand.sum()) * (positions - backorders)
-    asked = np.maximum(demand @ (positions - holes), 1e-300)
-    fill_rate = np.minimum(positions * demand @ stocked / asked, 1.0)
-
-    helps = (waiting > AMPLE * floor) | (backorders > AMPLE * positions)
-    kept = slice(max(np.count_nonzero(helps), 1) + 1)
-    figures = (waiting, backorders, removals, fill_rate, weights @ last)
-    return Service(position, hidden, restoration, *(figure[kept] for figure in figures))
-
-
-def _outage(down: Floats, size: int, redundant: int) -> Floats:
-    """The chance that more than `redundant` of `size` independent positions are down."""
-    counts = np.arange(redundant + 1, size + 1)[:, None]
-    ways = np.array([float(math.comb(size, k)) for k in range(redundant + 1, size + 1)])
-    return np.asarray(ways @ (down**counts * (1 - down) ** (size - counts)))
+    removals = demands.sum(axis=1)[:, None] * (layout.positions - backorders)
+    asked = np.maximum(demands @ (layout.positions - holes), 1e-300)
+    fill_rate = np.minimum(layout.positions * demands @ stocked / asked, 1.0)
+    figures = np.stack([waiting, backorders, removals, fill_rate, weights @ last], axis=1)
+    helps = (waiting > negligible[:, None]) | (backorders > AMPLE * layout.positions)
+    ample = np.maximum(helps.sum(axis=1), 1)
+    return [
+        Service(each, float(hidden[i]), float(restoration[i]), *figures[i, :, : ample[i] + 1])
+        for i, each in enumerate(positions)
+    ]
 
 
 def _enough(load: float, chance: float) -> int:
     """Spares that leave any hole at most this `chance`: j is never above a Poisson count."""
     spares = math.floor(load) + 1
-    log_next = (spares + 1) * math.log(load) - load - math.lgamma(spares + 2)
+    term = math.exp((spares + 1) * math.log(load) - load - math.lgamma(spares + 2))
     # The terms of the tail fall at least as fast as its first two do.
-    bound = math.log(chance * (1 - load / (spares + 2)))
-    while log_next > bound:
+    bound = chance * (1 - load / (spares + 2))
+    while term > bound:
         spares += 1
-        log_next += math.log(load) - math.log(spares + 1)
+        term *= load / (spares + 1)
     return spares
 
 
 def _chain(
-    loads: Floats, down: Floats, size: int, redundant: int, positions: int, most: int
+    layout: Layout, loads: Floats, down: Floats, most: int
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """By moment and spares: the outage that holes add, the mean holes, P(j < q), P(j = q - 1)."""
     blocks = [
-        (moments, spares, _likely_holes(loads[moments], spares, redundant, positions))
+        (moments, spares, _likely_holes(layout, loads[moments], spares))
         for moments in _runs(loads)
         for start in range(0, most + 1, _BLOCK)
         for spares in [slice(start, min(start + _BLOCK, most + 1))]
     ]
     reach = max(holes.stop for _, _, holes in blocks)
-    away = np.arange(most + reach + 1.0)
-    log_factorials = _running_sum(np.log(away[1:]))
-    log_loads = np.log(loads)[:, None]
-    log_poisson = log_loads * away - log_factorials
-    log_room = _running_sum(np.log1p(-away[: reach - 1] / positions))
-    added = _added_outage(down, size, redundant, positions, log_room, log_factorials)
+    counts, factorials = np.arange(float(most + reach)), log_factorials(most + reach)
+    log_loads, log_room = np.log(loads)[:, None], layout.log_room(reach)
+    added = layout.added_outage(down, reach)
 
+    # Over the states with an empty shelf: ln of their weight, and two means given them.
     log_empty, waiting, mean_holes = np.empty((3, len(loads), most + 1))
     for moments, spares, holes in blocks:
         # Weights at the run's highest load; those at its other loads differ by a power of B.
-        states = np.arange(spares.start, spares.stop)[:, None] + np.arange(holes.start, holes.stop)
-        weights = log_poisson[moments.start][states] + log_room[holes]
-        scale = weights.max(axis=1)
-        weights = np.exp(np.maximum(weights - scale[:, None], -700.0)).T
+        log_poisson = log_loads[moments.start] * counts - factorials
+        states = np.arange(holes.start, holes.stop)[:, None] + np.arange(spares.start, spares.stop)
+        weights = log_poisson[states] + log_room[holes, None]
+        scale = weights.max(axis=0)
+        weights = np.exp(weights - scale)
         log_ratio = log_loads[moments] - log_loads[moments.start]
-        tilt = np.exp(log_ratio * away[holes])
-        total = tilt @ weights
-        log_empty[moments, spares] = np.log(total) + scale + log_ratio * away[spares]
-        waiting[moments, spares] = (tilt * added[moments, holes]) @ weights / total
-        mean_holes[moments, spares] = (tilt * away[holes]) @ weights / total
+        tilt = np.exp(log_ratio * counts[holes])
+        # A stack of small products: one large one would wake threads that cost more than they give.
+        terms = np.stack([tilt, tilt * added[moments, holes], tilt * counts[holes]], axis=1)
+        total, outages, held = (terms @ weights).transpose(1, 0, 2)
+        log_empty[moments, spares] = np.log(total) + scale + log_ratio * counts[spares]
+        waiting[moments, spares] = outages / total
+        mean_holes[moments, spares] = held / total
 
     log_last = np.full_like(log_empty, -np.inf)
-    log_last[:, 1:] = log_poisson[:, :most]
+    log_last[:, 1:] = log_loads * counts[:most] - factorials[:most]
     log_stocked = np.logaddexp.accumulate(log_last, axis=1)
-    log_total = np.logaddexp(log_stocked, log_empty)
-    empty = np.exp(log_empty - log_total)
-    stocked, last = np.exp(log_stocked - log_total), np.exp(log_last - log_total)
-    return waiting * empty, mean_holes * empty, stocked, last
+    scale = np.maximum(log_stocked, log_empty)
+    empty, stocked = np.exp(log_empty - scale), np.exp(log_stocked - scale)
+    total = empty + stocked
+    empty /= total
+    return waiting * empty, mean_holes * empty, stocked / total, np.exp(log_last - scale) / total
 
 
 def _runs(loads: Floats) -> Iterator[slice]:
@@ -163,12 +168,13 @@ def _runs(loads: Floats) -> Iterator[slice]:
         start = stop
 
 
-def _likely_holes(loads: Floats, spares: slice, redundant: int, positions: int) -> slice:
+def _likely_holes(layout: Layout, loads: Floats, spares: slice) -> slice:
     """The numbers of holes outside which all terms together are below `TRUNCATION` of each sum.
 
     Below its mode ln P(B) bends down by at least 1/(q + B + 1) a step. Above it, one more hole
     multiplies the chance of an outage by at most (B + 1)/(B - n), so the terms fall geometrically.
     """
+    redundant, positions = layout.redundant, layout.positions
 
     def mode(load: float, stock: int) -> int:
         return max(math.floor((load - stock) / (1 + load / positions)), 0)
@@ -184,39 +190,3 @@ def _likely_holes(loads: Floats, spares: slice, redundant: int, positions: int) 
             break
         high += 1
     return slice(low, min(high, positions) + 1)
-
-
-def _added_outage(
-    down: Floats,
-    size: int,
-    redundant: int,
-    positions: int,
-    log_room: Floats,
-    log_factorials: Floats,
-) -> Floats:
-    """By moment and B: how much likelier a site's group is down with B holes than with none.
-
-    A site's hole number h + 1 brings it down if it takes a working position while exactly n - h
-    of the others are down.
-    """
-    reach = len(log_room)
-    holes = np.arange(reach - 1.0)
-    log_elsewhere = _running_sum(np.log1p(-np.minimum((size + holes) / positions, 1.0)))
-    beyond = np.zeros((redundant + 1, reach))
-    log_here = 0.0
-    for h in range(min(redundant + 1, reach - 1)):
-        rest = slice(reach - 1 - h)
-        log_ways = log_factorials[h : reach - 1] - log_factorials[rest] - log_factorials[h]
-        exactly = np.exp(log_ways + log_here + log_elsewhere[rest] - log_room[h:-1])
-        beyond[h, h + 1 :] = np.cumsum(exactly * (size - h) / (positions - holes[h:]))
-        log_here += math.log((size - h) / positions)
-    ways = [float(math.comb(size - h - 1, redundant - h)) for h in range(redundant + 1)]
-    others = down[:, None] ** np.arange(redundant, -1, -1)
-    return np.asarray((others * ways * ((1 - down) ** (size - redundant))[:, None]) @ beyond)
-
-
-def _running_sum(terms: Floats) -> Floats:
-    """The sums of the first 0, 1, ... terms."""
-    sums = np.zeros(len(terms) + 1)
-    np.cumsum(terms, out=sums[1:])
-    return sums

@@ -36,7 +36,8 @@ def solve(study: SparesStudy, options: Options) -> Result:
     record = cache(lambda option: _record(holding(option)))
 
     def variants_of(choices: Ints, ranked: bool) -> list[Variant]:
-        variants, best = [], None
+        variants: list[Variant] = []
+        best = None
         for choice, measures in zip(choices.tolist(), offers.measures(choices), strict=True):
             design = list(map(holding, choice))
             rank = len(variants) + 1 if ranked else 0
