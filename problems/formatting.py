@@ -32,6 +32,10 @@ def show(value: object, style: Style = "number") -> str:
             return f"{_digits(value, 5)} h"
         case "rate":
             return f"{_digits(value, 4, ROUND_CEILING)} /h"
+        case "money" if abs(value) >= 10_000 and abs(value - round(value, 2)) > 1e-7:
+            return (
+                f"{value:,.0f}"  # an estimate, not a sum of prices: cents would be false precision
+            )
         case "money" if abs(value) >= 1:
             return f"{value:,.2f}".removesuffix(".00")
     return _digits(value, 6)

@@ -30,6 +30,8 @@ class Draft:
     tables: Mapping[str, InputTable]
     source: str = ""
     lines: Mapping[Location, int] = field(default_factory=dict)
+    #: The what-if path that last changed each setting, or each (table, column).
+    changed: Mapping[Location, str] = field(default_factory=dict)
 
     def placed(self, fault: Fault) -> Fault:
         """The fault with its path turned into the file, row and column that a user can find."""
@@ -37,11 +39,17 @@ class Draft:
             return fault
         table = self.tables.get(str(fault.at[0])) if fault.at else None
         if table is None:
-            return Fault(fault.at, fault.message, key_place(self.source, self.lines, fault.at))
+            place = key_place(self.source, self.lines, fault.at)
+            return Fault(fault.at, fault.message, place + self._since(fault.at))
         row = next((part for part in fault.at[1:2] if isinstance(part, int)), None)
         names = [p for p in fault.at[1:] if isinstance(p, str) and p not in ("resources", "others")]
         header = table.headers.get(names[0], names[0]) if names else None
-        return Fault(fault.at, fault.message, table.origin.place(row, header))
+        place = table.origin.place(row, header) + self._since((fault.at[0], *names[:1]))
+        return Fault(fault.at, fault.message, place)
+
+    def _since(self, at: Location) -> str:
+        path = next((path for start, path in self.changed.items() if at[: len(start)] == start), "")
+        return f", after the change to {quoted(path)}" if path else ""
 
 
 def key_place(source: str, lines: Mapping[Location, int], at: Location) -> str:

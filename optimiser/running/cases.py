@@ -73,7 +73,8 @@ def _outcome(work: Work, study: Study) -> Outcome:
         return Outcome("evaluated", note, given=given, meets=meets, objective=goal.objective)
     result = kind_named(study.kind).solve(study, work.options)
     if not result.variants:
-        return Outcome(result.status, result.headline, None, None, result.summary, given, meets)
+        note = result.headline if result.status in ("infeasible", "unknown") else ""
+        return Outcome(result.status, note, None, None, result.summary, given, meets)
     best, regret = result.variants[0], None
     objective = result.goal.canonical().objective
     if objective and meets and meets[0] and given[0]:

@@ -54,10 +54,12 @@ def apply(draft: Draft, changes: Iterable[Change]) -> Draft:
             if path in _OPPOSITES and value is not None:
                 settings.pop(_OPPOSITES[path], None)
             tables = {key: table for key, table in draft.tables.items() if key != path}
-            draft = replace(draft, settings=settings, tables=tables)
+            changed = {**draft.changed, target.keys: path}
+            draft = replace(draft, settings=settings, tables=tables, changed=changed)
         else:
             table = _changed_table(draft.tables[target.table], target, value)
-            draft = replace(draft, tables={**draft.tables, target.table: table})
+            changed = {**draft.changed, (target.table, target.column): path}
+            draft = replace(draft, tables={**draft.tables, target.table: table}, changed=changed)
     return draft
 
 

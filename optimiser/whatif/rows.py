@@ -59,8 +59,8 @@ def cases_table(
     found = {name for outcome in outcomes for name in outcome.measures}
     order = dict.fromkeys([*(c.key for c in base.measures), *sorted(found)])
     measures = [column_of(base, name) for name in order if name in found]
-    columns = [*leading, STATUS, DESIGN, *measures]
     kept = _kept_columns(base, outcomes)
+    columns = (*leading, STATUS, *measures[:2], *kept[:2], DESIGN, *measures[2:], *kept[2:], NOTE)
     if kept:
         caption += (
             " Base design is rank 1 of the study as written, kept under the case's inputs; its "
@@ -78,10 +78,10 @@ def cases_table(
             "regret": outcome.regret,
             "note": outcome.note,
         }
-        rows.append({**{c.key: cells.get(c.key) for c in (*columns, *kept, NOTE)}, **first})
-    brief = (*(column.key for column in leading), "status", *telling_measures(base)[:2])
+        rows.append({**{c.key: cells.get(c.key) for c in columns}, **first})
+    brief = (*(column.key for column in leading), "status", *(c.key for c in measures[:2]))
     brief += ("base_meets_limits", "regret") if kept else ()
-    return Table(key, title, (*columns, *kept, NOTE), rows, caption.strip(), brief)
+    return Table(key, title, columns, rows, caption.strip(), brief)
 
 
 def _kept_columns(base: Result, outcomes: Sequence[Outcome]) -> list[Column]:

@@ -39,7 +39,7 @@ def test_an_infeasible_study_exits_3_and_says_what_could_be_met(command, study):
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        (["--set", "components.*.cost=free"], '"free" is not a number'),
+        (["--set", "components.*.cost=free"], 'change to "components.*.cost": "free" is not a'),
         (["--set", "components.routre.cost=1"], 'Did you mean "router"'),
         (["--set", "cost"], "is not like KEY=VALUE"),
         (["--solver", "simplex"], '"simplex" does not solve'),
