@@ -234,7 +234,7 @@ UNDETERMINED = Column("undetermined", "Slopes of undetermined sign", "count")
 class LoadCharacteristicStudy(MeasuredStudy):
     """How the active and reactive power of feeders depend on their voltage."""
 
-    measures: ClassVar[tuple[Column, ...]] = (UNDETERMINED, LOWEST_SLOPE, HIGHEST_SLOPE, WIDTH)
+    measures: ClassVar[tuple[Column, ...]] = (WIDTH, UNDETERMINED, LOWEST_SLOPE, HIGHEST_SLOPE)
 
     kind: Literal["load-characteristic"] = "load-characteristic"
     measurements: Measurements = Field(description="Samples of voltage and power")
