@@ -43,10 +43,10 @@ def solve(study: LoadCharacteristicStudy, options: Options) -> Result:
         headline=headline,
         measures=study.measures,
         summary={
+            "width": sum(fit.width for fit in fits),
             "undetermined": sum(slope.sign == "undetermined" for slope in slopes),
             "lowest_slope": min(slope.at.slope for slope in slopes),
             "highest_slope": max(slope.at.slope for slope in slopes),
-            "width": sum(fit.width for fit in fits),
         }
         if slopes
         else {"width": sum(fit.width for fit in fits)},
