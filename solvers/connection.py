@@ -80,7 +80,8 @@ def from_graph(count: int, edges: Sequence[tuple[int, int]]) -> Diagram:
             gained |= {v: gained.get(v, 0) | onward for v in before if v < count and left >> v & 1}
             return off, residue(reached, gained, left)
 
-        return unfold(order, (successors[count], ()), step)
+        start: Reach = (successors[count], ())
+        return unfold(order, start, step)
 
     return _narrowest(build, _orders(count, edges))
 

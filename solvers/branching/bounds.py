@@ -126,4 +126,4 @@ def _worth_trying(demerits: Floats, shifts: Ints) -> Ints:
     """The options that, in some column, beat all those that use less."""
     order = np.lexsort((demerits[:, 0], shifts))
     best = np.minimum.accumulate(demerits[order], axis=0)
-    return order[np.append(True, (best[1:] < best[:-1]).any(axis=1))]
+    return order.compress(np.append(True, (best[1:] < best[:-1]).any(axis=1)))

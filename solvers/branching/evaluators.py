@@ -182,7 +182,7 @@ class Expectation:
         growth = np.where(self._on[:, 1:] == 0, np.inf, np.diff(losses, axis=1))
         least = np.minimum.reduceat(growth, self._starts[:-1])[list(self._diagram.order)]
         total = np.cumsum(np.cumsum(least[::-1], axis=0)[::-1], axis=1)
-        return self._weights * np.exp(-np.pad(total, ((0, 0), (1, 0))))
+        return np.asarray(self._weights * np.exp(-np.pad(total, ((0, 0), (1, 0)))))
 
     def _family(self, level: int) -> Floats:
         """Whether node u is node v or descends from it, as `[u, v]`.

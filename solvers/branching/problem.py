@@ -71,6 +71,7 @@ class Nodes:
     @classmethod
     def joined(cls, parts: Sequence["Nodes"]) -> "Nodes":
         """All the nodes of some parts."""
+        parts = [part for part in parts if len(part)] or parts[-1:]
         if len(parts) == 1:
             return parts[0]
         states = zip(*(part.states for part in parts), strict=True)

@@ -103,14 +103,12 @@ class _Run:
         """Follow the best `width` nodes of each level, and note the best bound of the others."""
         nodes, left_out = Nodes.of(self._problem, self._root), math.inf
         while len(nodes):
-            parents, kept = nodes, []
-            nodes = nodes.take(slice(0))
+            parents, nodes = nodes, nodes.take(slice(0))
             for part, _ in self._next_level(bounds, parents):
-                nodes = distinguished(self._problem, Nodes.joined([*kept, part]), self._top)
+                nodes = distinguished(self._problem, Nodes.joined([nodes, part]), self._top)
                 if len(nodes) > width:
                     nodes, lows = self._best_first(bounds, nodes, width)
                     left_out = min(left_out, float(lows[width]))
-                kept = [nodes]
         self._unseen = max(self._unseen, left_out)
 
     def _exhaust(self, bounds: Bounds) -> None:
@@ -121,13 +119,12 @@ class _Run:
             nodes = self.ranking.promising(bounds, nodes)
             while len(nodes):
                 parents, lows = self._best_first(bounds, nodes, len(nodes))
-                nodes, kept = nodes.take(slice(0)), []
+                nodes = nodes.take(slice(0))
                 for part, done in self._next_level(bounds, parents):
-                    nodes = distinguished(self._problem, Nodes.joined([*kept, part]), self._top)
+                    nodes = distinguished(self._problem, Nodes.joined([nodes, part]), self._top)
                     if len(nodes) > self._widest and done < len(parents):
                         aside.append((float(lows[done]), parents.chosen[done:].astype(np.int32)))
                         break
-                    kept = [nodes]
             self._unseen = max(self._unseen, min((low for low, _ in aside), default=math.inf))
 
     def _next_level(self, bounds: Bounds, nodes: Nodes) -> Iterator[tuple[Nodes, int]]:

@@ -85,6 +85,7 @@ def test_a_long_ladder_stays_narrow():
     assert max(map(len, from_graph(*grid(2, 100)).low)) < 10
 
 
-def test_a_dense_mesh_is_refused():
+def test_a_dense_mesh_is_refused(monkeypatch):
+    monkeypatch.setattr("solvers.diagram.MOST_WIDTH", 100)
     with pytest.raises(DiagramTooLargeError):
-        from_graph(*grid(14, 14))
+        from_graph(*grid(8, 8))

@@ -1,5 +1,7 @@
 """The options' survival at a set of times on which the MTTF of any design can be integrated."""
 
+from functools import partial
+
 import numpy as np
 
 from problems.errors import Fault, StudyError
@@ -32,7 +34,10 @@ def life_curves(system: System) -> tuple[Floats, Floats]:
         curves = hazard(hours)
         return np.vstack([system.loss(curves[probes.T]), curves])
 
-    rule, lives = leanest_rule(tried)
+    rule, lives = leanest_rule(tried, partial(_check_size, len(options)))
+    if np.isnan(lives).any():
+        message = "some stage wears out too abruptly for its MTTF to be integrated accurately."
+        raise StudyError(Fault(("components",), f'{message} Check its "shape" and "need".'))
     losses, weights = hazard(rule.hours), rule.weights
     best = system.loss(np.minimum.reduceat(losses, system.starts[:-1]))
     if np.isinf(lives).any():

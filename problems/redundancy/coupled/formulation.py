@@ -72,6 +72,10 @@ class Formulation:
         if canonical.measure in RISKS and self.system.is_series:
             return max(ceiling_of(limit), -CERTAIN_LOSS)
         value = -canonical.value if canonical.at_least else canonical.value
+        use = self.system.resources.get(limit.measure)
+        if use is not None and use.min() < 0:
+            # Amounts of both signs cancel, which leaves noise that is large beside their sum.
+            value += 1e-15 * np.maximum.reduceat(np.abs(use), self.system.starts[:-1]).sum()
         return value + (MTTF_TOLERANCE if limit.measure == "mttf" else 0.9 * SLACK) * abs(value)
 
     def _evaluator(self, measure: str, negated: bool) -> Evaluator:

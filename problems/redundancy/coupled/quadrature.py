@@ -22,9 +22,12 @@ FOREVER = 1e150
 _NEGLIGIBLE = 1e-13
 #: Once halving the step changes the sum by less than this, the next would change nothing.
 _SETTLED = 1e-8
+#: A sum that still changes by more than this at the finest step is not given.
+_UNSETTLED = 1e-7
 #: The error allowed of a rule that is kept small for a search.
 _LEAN = 1e-11
-_START, _FIRST_STEP, _MOST_HALVINGS = -3.5, 0.5, 9
+_START, _FIRST_STEP, _MOST_HALVINGS = -3.5, 0.5, 11
+_TIMES_AT_ONCE = 512
 _SCAN_STEP, _SCAN_LENGTH = 1.5, 20
 
 
@@ -49,17 +52,23 @@ class Rule:
     @property
     def weights(self) -> Floats:
         """The weights for which the integral is Σ weight·R(time)."""
-        return self.step * self.hours * (1 + np.exp(-self.places))
+        return np.asarray(self.step * self.hours * (1 + np.exp(-self.places)))
 
 
 def mean_lives(hazard: Hazard) -> Floats:
-    """The mean life under each curve, to twelve digits; infinite where it may never end."""
+    """The mean life under each curve, rounded to twelve digits.
+
+    It is infinite where the life may never end, and NaN where R drops too abruptly to integrate.
+    """
     return np.array([float(f"{life:.11e}") for life in _integrated(hazard)[1]])
 
 
-def leanest_rule(hazard: Hazard) -> tuple[Rule, Floats]:
-    """A rule with few nodes that integrates all the curves, and their mean lives."""
-    rule, lives = _integrated(hazard)
+def leanest_rule(hazard: Hazard, check_size: Callable[[int], None]) -> tuple[Rule, Floats]:
+    """A rule with few nodes that integrates all the curves, and their mean lives.
+
+    `check_size` is told the number of nodes before each finer rule is tried, and may raise.
+    """
+    rule, lives = _integrated(hazard, check_size)
     finite = np.isfinite(lives)
     for factor in (3, 2.4, 2, 1.6, 1.3):
         lean = replace(rule, step=rule.step * factor)
@@ -69,7 +78,9 @@ def leanest_rule(hazard: Hazard) -> tuple[Rule, Floats]:
     return rule, lives
 
 
-def _integrated(hazard: Hazard) -> tuple[Rule, Floats]:
+def _integrated(
+    hazard: Hazard, check_size: Callable[[int], None] = lambda _: None
+) -> tuple[Rule, Floats]:
     logs, survival, endless = _scan(hazard)
     lives = np.where(endless, np.inf, 0.0)
     ending = ~endless & survival.any(axis=1)
@@ -85,13 +96,18 @@ def _integrated(hazard: Hazard) -> tuple[Rule, Floats]:
     for _ in range(_MOST_HALVINGS):
         coarse = values @ rule.weights
         needed = (values * rule.weights > _NEGLIGIBLE * coarse[:, None]).any(axis=0)
-        last = min(np.flatnonzero(needed).max(initial=0) + 1, len(needed) - 1)
+        last = min(np.flatnonzero(needed).max(initial=0) + 1, values.shape[1] - 1)
         rule = Rule(centre, rule.places[last], rule.step / 2)
+        check_size(2 * last + 1)
         known, values = values[:, : last + 1], np.empty((len(values), 2 * last + 1))
-        values[:, ::2], values[:, 1::2] = known, np.exp(-hazard(rule.hours[1::2])[ending])
+        batches = np.array_split(rule.hours[1::2], 1 + last // _TIMES_AT_ONCE)
+        values[:, ::2] = known
+        values[:, 1::2] = np.hstack([np.exp(-hazard(hours)[ending]) for hours in batches])
         lives[ending] = values @ rule.weights
-        if (np.abs(lives[ending] - coarse) <= _SETTLED * coarse).all():
+        change = np.abs(lives[ending] - coarse) / coarse
+        if change.max() <= _SETTLED:
             break
+    lives[np.flatnonzero(ending)[change > _UNSETTLED]] = np.nan
     return rule, lives
 
 

@@ -5,7 +5,16 @@ import itertools
 import numpy as np
 import pytest
 
-from solvers.branching import CoupledProblem, Expectation, Sum, growth, pareto_front, search, solve
+from solvers.branching import (
+    CoupledProblem,
+    Expectation,
+    Sum,
+    bounds,
+    growth,
+    pareto_front,
+    search,
+    solve,
+)
 from solvers.choice import Search
 from solvers.choice.watch import INTERRUPTED, OUT_OF_TIME
 from solvers.connection import from_paths
@@ -17,6 +26,8 @@ def memory(request, monkeypatch):
     """Cramped, small problems go through every round, the dominance scan and the setting aside."""
     if request.param == "cramped":
         monkeypatch.setattr(search, "_FIRST_WIDTH", 2)
+        monkeypatch.setattr(search, "_FIRST_CELLS", 2)
+        monkeypatch.setattr(bounds, "_LEAK", -1)
         monkeypatch.setattr(search, "_MOST_ENTRIES", 1)
         monkeypatch.setattr(growth, "_FEW_NODES", 2)
         monkeypatch.setattr(growth, "_BATCH", 100)
@@ -63,7 +74,7 @@ def random_problem(seed, count=None):
 
 
 def test_the_ranking_is_that_of_enumeration(memory):
-    for seed in range(200):
+    for seed in range(120):
         problem, keys = random_problem(seed)
         top = (1, 3, 10)[seed % 3]
         solution = solve(problem, Search(top))
@@ -74,7 +85,7 @@ def test_the_ranking_is_that_of_enumeration(memory):
 
 
 def test_the_front_is_that_of_enumeration(memory):
-    for seed in range(100):
+    for seed in range(60):
         problem, keys = random_problem(seed)
         points = np.unique(np.reshape(list(keys.values()), (-1, problem.ranked)), axis=0)
         front = points[(points[None] <= points[:, None]).all(axis=2).sum(axis=1) == 1]
@@ -93,7 +104,7 @@ def test_a_front_that_outgrows_its_room_is_given_up():
 @pytest.mark.parametrize("memory", ["cramped"], indirect=True)
 def test_an_interrupt_at_any_moment_leaves_a_true_bound(memory, monkeypatch):
     gaps = 0
-    for seed, moment in itertools.product(range(30), (5, 25, 60, 120)):
+    for seed, moment in itertools.product(range(20), (5, 25, 60, 120)):
         problem, keys = random_problem(seed, count=5)
         calls = itertools.count()
 

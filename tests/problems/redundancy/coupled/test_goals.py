@@ -221,3 +221,12 @@ def test_the_frontier_is_that_of_enumeration(seed, sampled, monkeypatch):
         assert np.isclose(found[:, None], expected, rtol=2e-8, atol=0).all(2).any(1).all()
     else:
         assert found == pytest.approx(expected, rel=2e-8, abs=0)
+
+
+def test_resources_that_cancel_meet_a_limit_of_zero():
+    rows = [
+        {"stage": stage, "component": "unit", "cost": 1, "mtbf": 1000, "power": power}
+        for stage, power in zip("abc", (0.1, 0.2, -0.3), strict=True)
+    ]
+    result = optimiser.solve(load(rows, maximise="mttf", at_most={"power": 0}, max_units=1))
+    assert result.status == "optimal"

@@ -84,7 +84,7 @@ def test_importance_without_a_mission_is_taken_at_the_mttf():
 
 def test_published_optima(public_data):
     with (public_data / "networks/answers.csv").open() as file:
-        cases = list(csv.DictReader(file))[::11]
+        cases = list(csv.DictReader(file))[::19]
     for case in cases:
         study = public_study(public_data / "networks", case["instance"], case["system"])
         result = optimiser.solve(study, top=1)

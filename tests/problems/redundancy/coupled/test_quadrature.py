@@ -47,3 +47,7 @@ def test_a_life_that_may_never_end_is_infinite_beside_finite_ones():
 
 def test_a_round_mean_comes_out_round():
     assert mean_lives(lambda hours: hours[None] / 100_000).tolist() == [100_000]
+
+
+def test_a_sudden_end_is_not_given_a_rough_mean():
+    assert np.isnan(mean_lives(lambda hours: np.where(hours < 777, 0, np.inf)[None])).all()
