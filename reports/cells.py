@@ -70,9 +70,13 @@ def bare_cell(row: Record, column: Column) -> str:
 def column_texts(rows: Sequence[Record], column: Column) -> list[str]:
     """A column's bare cells. Sums of money all have cents if one does, so that they line up."""
     texts = [bare_cell(row, column) for row in rows]
-    if column.style == "money" and any(map(_CENTS.fullmatch, texts)):
-        return [f"{text}.00" if _WHOLE.fullmatch(text) else text for text in texts]
-    return texts
+    if column.style != "money" or not any(map(_CENTS.fullmatch, texts)):
+        return texts
+    values = (row.get(column.key) for row in rows)
+    return [
+        f"{value + 0.0:,.2f}" if is_number(value) and _WHOLE.fullmatch(text) else text
+        for text, value in zip(texts, values, strict=True)
+    ]
 
 
 def spreadsheet_value(row: Record, column: Column) -> Cell:

@@ -14,7 +14,27 @@
     // A finger that lands on a chart should scroll the page, not zoom the chart.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
     if (plot.clientWidth < 500) shortenNames(layout);
-    return Plotly.newPlot(plot, data, layout, config);
+    return Plotly.newPlot(plot, data, layout, config).then(() => {
+      hideCrowdedLabels(plot);
+      plot.on("plotly_afterplot", () => hideCrowdedLabels(plot));
+    });
+  }
+
+  // Of labels that overlap only the first is shown; the others remain on hover.
+  function hideCrowdedLabels(plot) {
+    const taken = [];
+    for (const label of plot.querySelectorAll(".textpoint")) {
+      const box = label.getBoundingClientRect();
+      const crowded = taken.some(
+        (other) =>
+          box.left < other.right &&
+          other.left < box.right &&
+          box.top < other.bottom &&
+          other.top < box.bottom,
+      );
+      label.style.visibility = crowded ? "hidden" : "";
+      if (!crowded) taken.push(box);
+    }
   }
 
   function shortenNames(layout) {

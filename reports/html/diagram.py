@@ -13,7 +13,7 @@ MOST_BLOCKS = 60
 WIDTH = 168
 _PITCH = 30
 _LINE = 14
-_GAP = 56
+_GAP = 44
 _MOST_BOXES = 5
 
 Point = tuple[float, float]

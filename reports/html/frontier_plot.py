@@ -4,7 +4,8 @@ import math
 
 from problems.exhibits import Chart, Series
 from reports.cells import is_number
-from reports.html.figures import Json, log_ticks, plotly_figure
+from reports.html.axes import Json, log_ticks
+from reports.html.figures import plotly_figure
 
 _MARKERS = {
     "Other variants": {"symbol": "diamond", "color": "#d9822b", "size": 9},

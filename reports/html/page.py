@@ -15,7 +15,8 @@ from reports.changes import chosen_columns, rows_not_in
 from reports.charts import has_points, readable
 from reports.frontier import can_be_drawn, frontier_chart
 from reports.html import diagram
-from reports.html.figures import Json, plotly_figure
+from reports.html.axes import Json
+from reports.html.figures import plotly_figure
 from reports.html.frontier_plot import frontier_figure, frontier_views
 from reports.html.grids import Grid, grid
 from reports.html.sliders import slider_data
@@ -25,6 +26,7 @@ _MOST_OTHER_DESIGNS = 20
 _MOST_DESIGN_ROWS = 60
 _MOST_INPUT_ROWS = 200
 _LONGEST_LABEL = 28
+_COLUMNS_IN_SIGHT = 10
 
 
 @dataclass(frozen=True)
@@ -86,11 +88,13 @@ def _view(exhibit: Exhibit, half_width: bool) -> Grid | Plot | diagram.Drawing:
 
 
 def _what_if(result: Result, exhibit: Exhibit) -> Exhibit:
-    """A table of cases is wider than the page, so its brief columns go first."""
+    """Where a table of cases is wider than the page, its brief columns go first."""
     if not isinstance(exhibit, Table):
         return exhibit
     brief = exhibit.brief or ()
     table = tables.concise(exhibit, {*decision.goal_measures(result), *brief})
+    if len(table.columns) <= _COLUMNS_IN_SIGHT:
+        return table
     return replace(table, columns=tuple(sorted(table.columns, key=lambda c: c.key not in brief)))
 
 

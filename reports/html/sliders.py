@@ -10,7 +10,7 @@ from reports import decision, tables
 from reports.cells import bare_cell, cell, heading, in_sentence, is_number, plain
 from reports.changes import chosen_columns
 from reports.frontier import is_bought, plotted_columns
-from reports.html.figures import Json
+from reports.html.axes import Json
 
 #: The sliders stop at as many points as keep their designs within this many rows in all.
 MOST_DESIGN_ROWS = 600_000

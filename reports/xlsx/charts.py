@@ -59,10 +59,10 @@ def _aligned(series: Series, names: Sequence[Cell]) -> Series:
 
 def _parts(series: Series) -> list[Series]:
     if series.y_high:
-        style = "dashed" if series.style == "band" else series.style
+        style = "dashed" if series.style == "band" else "points"
         return [
-            replace(series, name=f"{series.name}, {end}", y=values, style=style)
-            for end, values in (("low", series.y), ("high", series.y_high))
+            replace(series, name=f"{series.name}, {end}", y=values, style=style, y_high=())
+            for end, values in (("from", series.y), ("to", series.y_high))
         ]
     if series.style == "steps" and all(map(is_number, series.x)):
         xs, ys = ([v for v in values for _ in range(2)] for values in (series.x, series.y))

@@ -9,7 +9,7 @@ from problems.goal import Goal, Limit
 from problems.measures import AVAILABILITY, COST, Column
 from problems.result import SolverRun
 from reports import decision
-from reports.cells import cell, figure, in_sentence, plain
+from reports.cells import cell, column_texts, figure, in_sentence, plain
 from reports.changes import changes
 
 
@@ -89,6 +89,11 @@ def test_a_plain_number_short_of_a_whole_share_is_never_shown_as_one(missing, wh
     value = whole * (1 - missing)
     assert Decimal(figure(value)) < whole
     assert float(figure(value)) == pytest.approx(value, rel=1e-5)
+
+
+def test_money_in_a_column_lines_up_with_its_true_cents():
+    values = [{"cost": cost} for cost in (12.5, 300, 13050.1412, None)]
+    assert column_texts(values, COST) == ["12.50", "300.00", "13,050.14", "–"]
 
 
 def test_availability_takes_its_digits_from_its_complement():
