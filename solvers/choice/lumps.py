@@ -19,18 +19,21 @@ from solvers.choice.rounds import Rounds
 from solvers.choice.standard import Standard
 from solvers.choice.symmetry import alike, arrangements
 
-#: A lump is so many times the usual shift, which is taken from so many of the cheapest changes.
-_LUMP, _SAMPLE = 20, 32
-#: Effort is counted in options relaxed: what a part costs besides its own, and the least that a
-#: turn is given for each place in the widest list allowed.
-_OVERHEAD, _LEAST_EFFORT = 5000, 4
+#: A lump is so many times the finest shift that a quarter of the stages can make.
+_LUMP = 30
+#: A shift counts for that if less than this share of what it is worth is lost as reduced cost.
+_SUPPLE = 0.8
+#: Relaxing a part takes about the effort of a partial design for each option, and so many more.
+_OVERHEAD = 5000
+#: A turn is so many times the effort of the last round on the whole problem.
+_TURN = 8
 
 
 class Splitter:
     """Searches the parts in order of their bounds.
 
-    It takes turns with the rounds on the whole problem, at about the same effort, so that a problem
-    which branching does not suit loses little by it.
+    It takes turns with the rounds on the whole problem, so that a problem which branching does not
+    suit is still solved by those.
     """
 
     def __init__(self, race: Race, most_width: int) -> None:
@@ -38,6 +41,7 @@ class Splitter:
         self._effort = 0
         self._begun = False
         self._parts: list[tuple[float, int, Ints]] = []
+        self._current: Rounds | None = None
         self._numbers = count()
 
     def settles(self, whole: Rounds) -> bool:
@@ -48,13 +52,11 @@ class Splitter:
                 return False
             self._begun = True
             self._add(np.flatnonzero(race.relaxation.reduced <= race.reach))
-        self._effort = max(_LEAST_EFFORT * self._most_width, whole.width * race.form.stages)
-        while self._parts and self._parts[0][0] <= race.cutoff:
-            if self._effort <= 0:
+        self._effort += _TURN * whole.effort
+        while self._current or (self._parts and self._parts[0][0] <= race.cutoff):
+            if self._effort < 0:
                 return False
-            bound, _, options = heapq.heappop(self._parts)
-            race.raise_floor(bound)
-            self._search(options)
+            self._current = self._advanced(self._current) if self._current else self._next_part()
         return True
 
     @cached_property
@@ -85,36 +87,42 @@ class Splitter:
             if len(kept):
                 heapq.heappush(self._parts, (relaxation.bound, next(self._numbers), kept))
 
-    def _search(self, options: Ints) -> None:
-        """Search a part until it is done, or until its core meets a lump and it is split."""
+    def _next_part(self) -> Rounds | None:
+        bound, _, options = heapq.heappop(self._parts)
+        self._race.raise_floor(bound)
         if not (part := self._relaxed(options)):
-            return
+            return None
         form, relaxation = part
         offer = partial(self._offer, form.origin)
-        rounds = Rounds(self._race, form, relaxation, offer, self._most_width)
-        while not rounds.done:
-            if lump := self._lump(rounds, form.origin):
-                options = form.origin[relaxation.reduced <= self._race.cutoff - relaxation.bound]
-                for side in self._sides(options, *lump):
-                    self._add(options[side])
-                return
-            rounds.advance()
+        return Rounds(self._race, form, relaxation, offer, self._most_width)
+
+    def _advanced(self, part: Rounds) -> Rounds | None:
+        """The part after another round; None if it is done, or was split at a lump."""
+        if part.done:
+            return None
+        if lump := self._lump(part, part.form.origin):
+            relaxation = part.relaxation
+            options = part.form.origin[relaxation.reduced <= self._race.cutoff - relaxation.bound]
+            for side in self._sides(options, *lump):
+                self._add(options[side])
+            return None
+        part.advance()
+        self._effort -= part.effort
+        return part
 
     def _lump(self, rounds: Rounds, options: Ints) -> tuple[int, float] | None:
         """The stage of the cheapest lump in the next core, and a burden half way to it."""
         form, relaxation = rounds.form, rounds.relaxation
         burden = self._burden[options]
-        changes = np.flatnonzero(relaxation.reduced <= rounds.core_reach)
-        changes = changes[relaxation.reduced[changes].argsort(kind="stable")]
-        held = burden[relaxation.design[form.stage[changes]]]
-        shifts = np.abs(burden[changes] - held)
-        if not shifts.any():
-            return None
-        lumps = np.flatnonzero(shifts > _LUMP * np.median(shifts[shifts > 0][:_SAMPLE]))
+        held = burden[relaxation.design].repeat(form.sizes)
+        shifts, reduced = np.abs(burden - held), relaxation.reduced
+        finest = np.sort(form.least(np.where(reduced < _SUPPLE * shifts, shifts, np.inf)))
+        small = finest[np.count_nonzero(finest < np.inf) // 4]
+        lumps = np.flatnonzero((shifts > _LUMP * small) & (reduced <= rounds.core_reach))
         if not len(lumps):
             return None
-        change = changes[lumps[0]]
-        return int(form.stage[change]), float(burden[change] + held[lumps[0]]) / 2
+        lump = lumps[reduced[lumps].argmin()]
+        return int(form.stage[lump]), float(burden[lump] + held[lump]) / 2
 
     def _sides(self, options: Ints, stage: int, middle: float) -> tuple[Bools, Bools]:
         """The options left if a stage's burden is up to `middle`, and if it is above.

@@ -25,6 +25,8 @@ _FIRST_OPTIONS, _FIRST_WIDTH = 32, 64
 MOST_WIDTH = 1 << 20
 _MOST_REMEMBERED = 60_000_000
 _CHUNK = 1 << 14
+#: What a step costs besides its list, counted in partial designs.
+_STEP_EFFORT = 200
 #: A shorter list is quicker to carry along than to filter.
 _WORTH_FILTERING = 48
 #: A filter that keeps more than this share is left out for up to so many steps.
@@ -36,7 +38,8 @@ _TOO_LARGE = "Dynamic programming was stopped before it outgrew memory."
 class Rounds:
     """The search of a race's problem, or of a part of it, whose designs are handed to `offer`.
 
-    `proved` is how far above the relaxation's bound the search has been exhaustive.
+    `proved` is how far above the relaxation's bound the search has been exhaustive, and `effort`
+    what the last round took, in partial designs.
     """
 
     def __init__(
@@ -49,11 +52,11 @@ class Rounds:
     ) -> None:
         self.form, self.relaxation = form, relaxation
         self.proved = -math.inf
-        self.widened = False
+        self.widened, self.effort = False, 0
         self._race, self._offer, self._most_width = race, offer, most_width
         self._reduced = np.sort(relaxation.reduced)
         self._options = _FIRST_OPTIONS * max(1, len(form.limited)) + race.top
-        self.width = _FIRST_WIDTH + 16 * race.top
+        self._width = _FIRST_WIDTH + 16 * race.top
 
     @property
     def done(self) -> bool:
@@ -81,9 +84,9 @@ class Rounds:
         if outside <= dropped or self._up_to(self._reach)[0] <= 4 * inside:
             self._options = 4 * inside + 1
         if dropped <= outside:
-            if self.width >= self._most_width:
+            if self._width >= self._most_width:
                 raise TooLargeError(_TOO_LARGE)
-            self.width, self.widened = min(8 * self.width, self._most_width), True
+            self._width, self.widened = min(8 * self._width, self._most_width), True
 
     @property
     def _reach(self) -> float:
@@ -101,11 +104,13 @@ class Rounds:
         totals = core.fixed[:, None]
         history: list[Ints] = []
         dropped, remembered = math.inf, 0
+        self.effort = 0
         next_filter, pause = 0, 1
         for number, step in enumerate(core.steps):
             moves = step.sums.shape[1]
             pairs, lost = self._extend(core, number, totals)
             dropped = min(dropped, lost)
+            self.effort += _STEP_EFFORT + len(pairs)
             if not len(pairs):
                 return dropped
             parent, move = np.divmod(pairs, moves)
@@ -131,7 +136,7 @@ class Rounds:
     def _extend(self, core: Core, number: int, totals: Floats) -> tuple[Ints, float]:
         """The best pairs (design * moves + move) that fit a list, and the bound of the next."""
         sums, reach = core.steps[number].sums, min(self._reach, sys.float_info.max)
-        moves, width = sums.shape[1], self.width
+        moves, width = sums.shape[1], self._width
         found: list[tuple[Ints, Floats]] = []
         dropped, held = math.inf, 0
         rows = max(1, _CHUNK // moves)

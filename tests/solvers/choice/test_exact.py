@@ -43,7 +43,9 @@ def test_dp_ranks_so_too_when_every_round_starts_too_narrow(make, monkeypatch):
 
 def test_dp_ranks_so_too_when_it_branches_on_every_shift(make, monkeypatch):
     monkeypatch.setattr(rounds.Rounds, "widened", property(lambda _: True, lambda *_: None), False)
+    monkeypatch.setattr(rounds.Rounds, "effort", property(lambda _: 1, lambda *_: None), False)
     monkeypatch.setattr(lumps, "_LUMP", 0.9)
+    monkeypatch.setattr(lumps, "_TURN", 10**9)
     for seed in range(1000, 1240):
         assert_ranking_is_enumerated(make, "dp", seed, top=(1, 3, 10, 40)[seed // 60 % 4])
 
