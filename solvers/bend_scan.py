@@ -19,6 +19,8 @@ from solvers.arrays import Floats
 from solvers.bend_fit import FEWEST_SAMPLES, SHORTEST_LEG
 from solvers.jit import compiled
 
+#: A shorter ramp rests on its last sample or two, and so on the noise being truly Gaussian.
+_SHORTEST_RAMP = 7
 _PARAMETERS = 4  # the level, the ramp's slope, its knot and φ
 _ONE, _TIME, _RAMP, _VALUE = range(4)
 _SQUARES, _STEPS, _ENDS = range(3)
@@ -82,7 +84,7 @@ def _slot(knot: int) -> int:
 
 @compiled
 def _fits(knot: int, now: int, sloping: bool) -> bool:
-    return now - knot >= SHORTEST_LEG and (knot >= SHORTEST_LEG or not sloping)
+    return now - knot >= _SHORTEST_RAMP and (knot >= SHORTEST_LEG or not sloping)
 
 
 @compiled

@@ -6,11 +6,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from solvers.arrays import Bools, Floats
 
 #: A sample is judged by this many neighbours on each side, so a burst as long is still found.
-NEIGHBOURS = 3
-#: A stray lies more than this many standard deviations of the noise away.
-DEVIATIONS = 4.0
+_NEIGHBOURS = 7
+#: Near an end there are fewer, and so many samples at the very end are judged by a line instead.
+END_SAMPLES = 3
+#: In standard deviations of the noise: a stray lies further off than the first, and any other
+#: sample is drawn in to the second, so that heavy tails and near strays weigh no more than noise.
+_STRAY, _DRAWN_IN = 4.0, 2.25
 
-_SPAN = 2 * NEIGHBOURS + 1
+_END_LINE = 3 * END_SAMPLES
 _MEDIAN_OF_HALF_NORMAL = 0.6744897501960817
 
 
@@ -23,16 +26,27 @@ def resolution(values: Floats) -> float:
     return float(gaps.min()) if len(gaps) else 0.0
 
 
-def find_strays(times: Floats, values: Floats) -> Bools:
-    """Mark the strays of a record whose times ascend strictly."""
-    if len(values) <= _SPAN:
-        return np.zeros(len(values), dtype=bool)
-    reach = DEVIATIONS * _noise(times, values)
-    windows = np.sort(sliding_window_view(values, _SPAN), axis=1)
-    first = _off_line(times[: _SPAN + 2], values[: _SPAN + 2])[:NEIGHBOURS]
-    last = _off_line(times[-_SPAN - 2 :], values[-_SPAN - 2 :])[-NEIGHBOURS:]
-    inner = values[NEIGHBOURS:-NEIGHBOURS] - windows[:, NEIGHBOURS]
-    return np.abs(np.concatenate([first, inner, last])) > reach
+def tame(times: Floats, values: Floats) -> tuple[Floats, Bools]:
+    """The values drawn in towards the running median, and which are strays. Times ascend."""
+    if len(values) <= 2 * END_SAMPLES + 1:
+        return values, np.zeros(len(values), dtype=bool)
+    noise = _noise(times, values)
+    first = _off_line(times[:_END_LINE], values[:_END_LINE])[:END_SAMPLES]
+    last = _off_line(times[-_END_LINE:], values[-_END_LINE:])[-END_SAMPLES:]
+    inner = (values - _running_median(values))[END_SAMPLES:-END_SAMPLES]
+    off = np.concatenate([first, inner, last])
+    excess = off - np.clip(off, -_DRAWN_IN * noise, _DRAWN_IN * noise)
+    return values - excess, np.abs(off) > _STRAY * noise
+
+
+def _running_median(values: Floats) -> Floats:
+    """Over a centred window, which narrows towards the ends."""
+    medians, most = values.copy(), min(_NEIGHBOURS, (len(values) - 1) // 2)
+    medians[most:-most] = np.sort(sliding_window_view(values, 2 * most + 1), axis=1)[:, most]
+    for reach in range(1, most):
+        medians[reach] = np.sort(values[: 2 * reach + 1])[reach]
+        medians[-1 - reach] = np.sort(values[-1 - 2 * reach :])[reach]
+    return medians
 
 
 def _noise(times: Floats, values: Floats) -> float:

@@ -87,7 +87,7 @@ def assess(study: PrognosisStudy, record: Record, bounds: Bounds) -> Assessment:
     last = record.values[-_LAST_READINGS:]
     if is_beyond(outlook.level()[1], bounds) or all(is_beyond(value, bounds) for value in last):
         return _failed(study, record, bounds, drift, slope)
-    ahead = forecast(study, drift.fit, outlook, bounds)
+    ahead = forecast(drift.fit, outlook, bounds)
     state = _state(drift, slopes[0] * slopes[2] > 0, math.isfinite(ahead.middle))
     if state in (State.STEADY, State.UNCONFIRMED):
         risk = 0.0 if study.maintenance_time else None
@@ -97,11 +97,11 @@ def assess(study: PrognosisStudy, record: Record, bounds: Bounds) -> Assessment:
     return Assessment(record, bounds, state, drift, slope, hours, risk, latest_start)
 
 
-def forecast(study: PrognosisStudy, fit: Fit, outlook: Outlook, bounds: Bounds) -> Forecast:
-    """`best` averages over the time left; the published procedures take their estimate as sure."""
+def forecast(fit: Fit, outlook: Outlook, bounds: Bounds) -> Forecast:
+    """A mixture is averaged over; the one line of a published procedure is taken as sure."""
     time_left = outlook.time_left(*bounds)
     low, middle, high = map(time_left.quantile, INTERVAL)
-    if study.method == "best" or len(fit.weights) > 1:
+    if len(fit.weights) > 1:
         return Forecast(low, middle, high, time_left)
     level, slope = fit.line[0]
     limit = bounds[int(slope > 0)]

@@ -12,7 +12,7 @@ from solvers import bend_fit
 from solvers.arrays import Floats
 from solvers.bend_fit import FEWEST_SAMPLES, Fit
 from solvers.bend_scan import scan_for_bend
-from solvers.strays import NEIGHBOURS, find_strays
+from solvers.strays import END_SAMPLES, tame
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,13 @@ class _Stretch:
 
 def find_drift(record: Record, sloping: bool, false_alarm: float) -> Drift:
     """The drift of a record of at least `FEWEST_SAMPLES` readings."""
-    stray = find_strays(record.times, record.values)
+    values, stray = tame(record.times, record.values)
     if len(stray) - stray.sum() < FEWEST_SAMPLES:
         stray[:] = False
     kept, strays = np.flatnonzero(~stray), np.flatnonzero(stray)
-    values = record.values[kept]
-    whole = _Stretch(record.times[kept], values, sloping, rounding_variance(values))
+    whole = _Stretch(
+        record.times[kept], values[kept], sloping, rounding_variance(record.values[kept])
+    )
     critical = threshold(sloping, false_alarm, len(record.times))
     alarms, evidence = _alarms(whole, critical)
     if not alarms:
@@ -56,8 +57,8 @@ def find_drift(record: Record, sloping: bool, false_alarm: float) -> Drift:
         return Drift(whole.line(), float(whole.times[0]), suspect=suspect, strays=strays)
 
     def raised_at(alarm: int) -> float:
-        """A reading is known not to be a stray only once its later neighbours are in."""
-        return float(record.times[min(kept[alarm] + NEIGHBOURS, len(record.times) - 1)])
+        """A reading is known not to be a stray only once a few later ones are in."""
+        return float(record.times[min(kept[alarm] + END_SAMPLES, len(record.times) - 1)])
 
     borne_out, fit, since = _latest_course(whole, alarms, critical)
     chosen, change_at = 0, since

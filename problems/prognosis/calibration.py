@@ -11,13 +11,13 @@ import numpy as np
 from problems.prognosis.drift import REFERENCE_LENGTH
 from solvers.arrays import Floats
 from solvers.bend_scan import scan_for_bend
-from solvers.strays import find_strays
+from solvers.strays import tame
 
 #: False alarms come at the stated rate in noise of this lag-one correlation, and less in whiter.
 CORRELATION = 0.6
 
 #: Location and scale by whether the baseline slopes: `calibrate(sloping, 20_000)`.
-GUMBEL = {False: (12.44, 2.09), True: (12.78, 2.11)}
+GUMBEL = {False: (11.85, 2.45), True: (12.44, 2.39)}
 
 
 def threshold(sloping: bool, false_alarm: float, length: int) -> float:
@@ -32,8 +32,8 @@ def calibrate(sloping: bool, records: int, seed: int = 0) -> tuple[float, float]
     random, times = np.random.default_rng(seed), np.arange(float(REFERENCE_LENGTH))
     peaks = []
     for _ in range(records):
-        values = correlated_noise(random, len(times), CORRELATION)
-        kept = ~find_strays(times, values)
+        values, stray = tame(times, correlated_noise(random, len(times), CORRELATION))
+        kept = ~stray
         peaks.append(scan_for_bend(times[kept], values[kept], sloping, 0.0, math.inf)[1])
     chances = np.geomspace(0.5, 50 / records, 12)
     scale, location = np.polyfit(-np.log(-np.log1p(-chances)), np.quantile(peaks, 1 - chances), 1)

@@ -39,9 +39,9 @@ class Drift:
 
 
 def rounding_variance(values: Floats) -> float:
-    """The variance that coarse rounding may hide: what readings lack of a third of a step's noise.
+    """The variance that coarse rounding may hide: what readings lack of half a step's noise.
 
     Without it, one flicker of the last digit after a long constant run would be an alarm.
     """
     seen = np.mean(np.diff(values, 2) ** 2) / 6
-    return max((resolution(values) / 3) ** 2 - float(seen), 0.0)
+    return max((resolution(values) / 2) ** 2 - float(seen), 0.0)

@@ -31,7 +31,7 @@ def rough_hours(hours: float) -> str:
 
 def exhibits(study: PrognosisStudy, ranked: Sequence[Assessment]) -> list[Exhibit]:
     """The most urgent series first, in brief and drawn; then every series in full."""
-    rows = [_row(study, one) for one in ranked]
+    rows = [_row(study.readings, one) for one in ranked]
     drawn = [one for one in ranked if len(one.record.times)][:_MOST_CHARTS]
     return [
         _urgent(study, rows),
@@ -72,15 +72,15 @@ def _columns(readings: Readings) -> tuple[Column, ...]:
     )
 
 
-def _row(study: PrognosisStudy, one: Assessment) -> dict[str, Cell]:
-    moment, times = study.readings.moment, one.record.times
+def _row(readings: Readings, one: Assessment) -> dict[str, Cell]:
+    moment, times = readings.moment, one.record.times
     alarm = one.drift.alarm if one.drift else None
     now = float(times[-1]) if len(times) else None
     low, middle, high = one.hours or (None, None, None)
     then = None
     if alarm:
         fit = alarm.make_fit()
-        then = forecast(study, fit, Outlook(fit, alarm.at), one.bounds)
+        then = forecast(fit, Outlook(fit, alarm.at), one.bounds)
     start = None if now is None or one.latest_start is None else now + one.latest_start
     return {
         "series": one.record.name,
