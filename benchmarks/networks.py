@@ -82,6 +82,26 @@ def mttf_work(lives: str, identical: bool, floor: float | None) -> Work:
     return lambda: proved(study, "cost" if floor else "mttf", top=10)
 
 
+def hard_work() -> Work:
+    """Stages within 2 % of each other under two binding limits; the answer is the gap left."""
+    rng = np.random.default_rng(1)
+    units = (("commodity", 38_000, 3_060, 3.5), ("industrial", 163_000, 8_960, 4.4))
+    components = [
+        {
+            "stage": stage,
+            "component": name,
+            "mtbf": mtbf * rng.uniform(1, 1.02),
+            "cost": round(cost * rng.uniform(1, 1.02), 2),
+            "weight": weight,
+        }
+        for stage in range(STAGES)
+        for name, mtbf, cost, weight in units
+    ]
+    goal = {"maximise": "mttf", "at_most": {"cost": 278_000, "weight": 168}}
+    study = optimiser.load({"kind": "redundancy", "components": components, "max_units": 4, **goal})
+    return lambda: optimiser.solve(study, top=10, time_limit=10).solver.gap
+
+
 def public_rows() -> Iterator[Row]:
     """Every public case once, after a warm-up, held against its published reliability."""
     try:
@@ -118,3 +138,9 @@ def run() -> Iterator[Row]:
         if most.answer:
             least = measure(mttf_work, lives, identical, 0.97 * most.answer)
             yield Row(f"Least cost for an MTTF, {stages}", least, seconds=10)
+    hard = measure(hard_work, warm_up=False)
+    yield Row(
+        f"Most MTTF, {STAGES} nearly identical stages, two limits, top 10, stopped at 10 s",
+        hard,
+        note="" if hard.answer is None else f"gap {100 * hard.answer:.2g} %",
+    )

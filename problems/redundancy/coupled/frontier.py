@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -39,12 +40,23 @@ def trade_off(system: System, goal: Goal, options: Options, axes: Sequence[str] 
     seconds, entries = _NAMED if axes else _USUAL
     seconds = options.time_limit or seconds
     deadline = time.perf_counter() + seconds
-    chosen, note = pareto_front(problem, entries, seconds / 2), ""
+    tell = options.progress or (lambda _: None)
+    chosen, note, samples = None, "", _SAMPLES * (8 if axes else 1)
+    try:
+        chosen = pareto_front(problem, entries, seconds / 2)
+    except KeyboardInterrupt:
+        samples = 0
     if chosen is None:
-        chosen = _sampled(problem, deadline, _SAMPLES * (8 if axes else 1))
+        designs = [np.zeros((0, len(problem.options)), dtype=np.int64)]
+        with suppress(KeyboardInterrupt):
+            for design in _sampled(problem, deadline, samples):
+                designs.append(design)
+                tell(f"Frontier: {len(designs) - 1} searches made")
+        chosen = np.vstack(designs)
+        chosen = chosen[front_of(problem, Nodes.of(problem, chosen).values(problem))]
         note = (
-            f"The frontier is cut short, as it is too large to list in full: each of these "
-            f"{len(chosen):,} points is proved to lie on it, and there are others."
+            f"The frontier is cut short by time or memory: each of these "
+            f"{len(chosen):,} points is proved to lie on it, but there may be others."
         )
     elif not axes and len(chosen) > _MOST_POINTS:
         note = f"The frontier is thinned to {_MOST_POINTS} of its {len(chosen):,} points."
@@ -61,37 +73,36 @@ def _main_measure(formulation: Formulation, goal: Goal) -> str:
     )
 
 
-def _sampled(problem: CoupledProblem, deadline: float, samples: int) -> Ints:
+def _sampled(problem: CoupledProblem, deadline: float, samples: int) -> Iterator[Ints]:
     """The best in each measure, then in the last within evenly spread limits on the rest."""
-    axes = list(range(problem.ranked))
-    found = [np.zeros((0, len(problem.options)), dtype=np.int64)]
-
-    def add_best(first: int, ceilings: Floats) -> None:
-        order = [first, *(place for place in range(len(problem.measures)) if place != first)]
-        measures = tuple(problem.measures[place] for place in order)
-        left = deadline - time.perf_counter()
-        if left > 0:
-            best = solve(
-                replace(problem, measures=measures, limits=ceilings[order]), Search(1, left / 3)
-            )
-            if INTERRUPTED in best.notes:
-                raise KeyboardInterrupt
-            found.append(best.choices[: best.status == "optimal"])
-
-    for axis in axes:
-        add_best(axis, problem.limits)
-    ends = Nodes.of(problem, np.vstack(found)).values(problem)[:, axes[:-1]]
-    for shares in _spread(len(axes) - 1, samples if len(ends) else 0):
+    last, anchors = problem.ranked - 1, []
+    for axis in range(problem.ranked):
+        anchors.append(_proved_best(problem, axis, deadline))
+        yield anchors[-1]
+    ends = Nodes.of(problem, np.vstack(anchors)).values(problem)[:, :last]
+    for shares in _spread(last, samples if len(ends) else 0):
         low, high = ends.min(axis=0), ends.max(axis=0)
         between = low + shares * (high - low)
         # Risks and lives span decades, and the designs worth having are the cheaper ones.
-        alike = low * high > 0
+        alike = np.sign(low) * np.sign(high) > 0
         between[alike] = low[alike] * (high[alike] / low[alike]) ** shares[alike]
-        ceilings = problem.limits.copy()
-        ceilings[axes[:-1]] = np.minimum(ceilings[axes[:-1]], between)
-        add_best(axes[-1], ceilings)
-    chosen = np.vstack(found)
-    return chosen[front_of(problem, Nodes.of(problem, chosen).values(problem))]
+        limits = problem.limits.copy()
+        limits[:last] = np.minimum(limits[:last], between)
+        yield _proved_best(replace(problem, limits=limits), last, deadline)
+
+
+def _proved_best(problem: CoupledProblem, first: int, deadline: float) -> Ints:
+    """The design that leads in one measure and then in the others; none unless it is proved."""
+    left = deadline - time.perf_counter()
+    if left <= 0:
+        return np.zeros((0, len(problem.options)), dtype=np.int64)
+    order = [first, *(place for place in range(len(problem.measures)) if place != first)]
+    measures = tuple(problem.measures[place] for place in order)
+    turned = replace(problem, measures=measures, limits=problem.limits[order])
+    best = solve(turned, Search(top=1, time_limit=left / 3))
+    if INTERRUPTED in best.notes:
+        raise KeyboardInterrupt
+    return best.choices[: int(best.status == "optimal")]
 
 
 def _spread(dimensions: int, count: int) -> Iterator[Floats]:
