@@ -12,12 +12,6 @@ from solvers.diagram import FALSE
 _MOST_BARS = 30
 
 
-def criticality(system: System, choice: Ints) -> Floats:
-    """By stage: given that the system has failed, the chance that mending it alone restores it."""
-    basis = _basis(system, choice)
-    return _importance(system, basis[1])[2] if basis else np.zeros(len(choice))
-
-
 def importance_exhibits(system: System, choice: Ints) -> list[Exhibit]:
     """The table and the chart of one design's stages, the most critical first."""
     basis = _basis(system, choice)
