@@ -34,12 +34,12 @@ class Hazard:
         return self.share * self.lifetime.cumulative_hazard(hours)
 
     def instant(self, hours: Floats) -> Floats:
-        """H'(t); taken as 0 where the whole lifetime has no chance left."""
+        """H'(t); taken as 0 at ages too early or too late for a float to hold."""
         if not self.rate or self.lifetime.is_exponential:
             return np.full_like(hours, self.rate)
         surviving = self.lifetime.survival(hours)
-        instant = np.where(surviving > 1e-290, self.lifetime.density(hours) / surviving, 0.0)
-        return self.share * instant
+        held = (surviving > 1e-290) & (hours > 1e-305 * self.lifetime.mean)
+        return self.share * np.where(held, self.lifetime.density(hours) / surviving, 0.0)
 
 
 @dataclass(frozen=True)

@@ -67,8 +67,8 @@ def _checked(module: Module, turnaround: float, period: float) -> Position:
         return _unchecked(module, turnaround, math.inf)
     since, weights = _moments(period, min(1 / total, turnaround or period))
     hidden = -hiding / total * np.expm1(-total * since)
-    sound = (revealing + hiding * np.exp(-total * since)) / total
-    in_place = run.working / float(weights @ sound)
+    sound = (revealing - hiding * math.expm1(-total * period) / (total * period)) / total
+    in_place = run.working / sound
     cycle = cycle_of(module, run)
     restoring = cycle.intermittent_restoration + cycle.permanent_restoration
     length = in_place + restoring

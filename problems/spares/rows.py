@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import Annotated, ClassVar, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
@@ -156,6 +157,15 @@ class ModuleRow(LifetimeRow, ResourceRow):
         default = max(DEFAULT_MAX_REDUNDANT, self.min_redundant)
         most = default if self.max_redundant is None else self.max_redundant
         return range(self.min_redundant, most + 1)
+
+    def times(self) -> Iterator[tuple[str, float | None]]:
+        """Each time in hours, or mean time behind a rate, with its column."""
+        fitting = ("replace_time", "intermittent_time")
+        for key in ("mtbf", "intermittent_mtbf", *fitting, "turnaround", "warranty_turnaround"):
+            yield key, getattr(self, key)
+        for key in ("failure_rate", "intermittent_rate"):
+            yield key, getattr(self, key) and 1 / getattr(self, key)
+        yield from (("check_periods", period) for period in self.check_periods)
 
     def time_away(self, under_warranty: bool) -> float:
         """The turnaround that applies."""

@@ -33,6 +33,8 @@ MEASURES = (
 #: A resource whose name ends so counts the modules at one site, not all that are bought.
 PER_SITE = "_per_site"
 MOST_SITES, MOST_YEARS = 1_000_000, 1000
+#: Times other than 0 must lie between these hours, far beyond real ones on both sides.
+SHORTEST, LONGEST = 1e-6, 1e30
 
 _RISKS = ("unavailability", "warranty_unavailability")
 _MONTH = HOURS_PER_YEAR / 12
@@ -112,6 +114,10 @@ class SparesStudy(Study):
                 low, high = getattr(row, least), getattr(row, most)
                 if high is not None and high < low:
                     yield Fault(("modules", index, most), f'{high} is below "{least}", {low}.')
+        for at, hours in self._times():
+            if hours and not SHORTEST <= hours <= LONGEST:
+                message = f"a time of {hours:g} h is not between {SHORTEST:g} h and {LONGEST:g} h."
+                yield Fault(at, message)
         yield from self._measure_faults()
         yield from self._spending_faults()
         if self.baseline is not None:
@@ -156,6 +162,13 @@ class SparesStudy(Study):
         for index, row in enumerate(self.modules):
             for key, message in _row_cautions(row):
                 yield Fault(("modules", index, key), message)
+
+    def _times(self) -> Iterator[tuple[Location, float | None]]:
+        yield from ((("horizon",), self.horizon), (("warranty",), self.warranty))
+        for index, row in enumerate(self.modules):
+            yield from ((("modules", index, key), hours) for key, hours in row.times())
+        for index, held in enumerate(self.baseline or ()):
+            yield ("baseline", index, "check_period"), held.check_period
 
     def _named(self) -> Iterator[tuple[Location, str]]:
         for key, name in (("minimise", self.minimise), ("maximise", self.maximise)):

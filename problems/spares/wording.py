@@ -56,7 +56,7 @@ def headline(study: SparesStudy, design: Sequence[Holding], measures: Measures) 
             *([f"check {checked:,} of the {len(design):,} module types"] if checked else []),
         ]
         decision = f"{listing(steps)}."
-    tco, capex = (show(round(measures[key] or 0, 2), "money") for key in ("tco", "capex"))
+    tco, capex = (show(measures[key], "money") for key in ("tco", "capex"))
     return (
         f"{decision} Over {period_text(study.horizon)} it costs {tco}, of which {capex} is capex, "
         f"for a site availability of {show_nines(measures['unavailability'] or 0.0)} "

@@ -88,6 +88,13 @@ def test_split_laws_over_an_interval_match_scipy():
     assert astuple(cycle) == close((working, hidden, p, 4 * (1 - p)))
 
 
+def test_laws_of_very_different_scales_race_without_overflow():
+    glitch, never = Lifetime(0.01, "gamma", 0.05), Lifetime(1e30, "weibull", 2)
+    cycle = module_long_run(Module(never, intermittent=glitch, replace_time=1))
+    assert (cycle.working, cycle.intermittent_restoration) == close((0.01, 1))
+    assert cycle.permanent_restoration < 1e-50
+
+
 def test_a_tiny_unavailability_keeps_its_digits():
     assert module_long_run(Module("1e20 h", replace_time=1)).unavailability == close(1e-20)
     brief = module_over_interval(Module(hidden="1e-20 /h", replace_time=0), 2)

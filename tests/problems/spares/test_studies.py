@@ -221,6 +221,7 @@ def test_downtime_that_only_closes_the_warranty_model_is_told(study_of):
         ({"mtbf": None, "failure_rate": 0}, 0),
         ({"replace_time": 0, "turnaround": 0}, 0),
         ({"turnaround": 0, "price": 0}, (4 / 20004) ** 3),
+        ({"coverage": 0, "check_periods": 1e25, "replace_time": 0}, 1),
         ({"price": 0}, (4 / 20004) ** 3),
     ],
 )
@@ -246,6 +247,7 @@ def test_corners_give_a_whole_result(row, unavailability, warranty, tmp_path):
         ({"max_redundant": 10**9}, {}, "above the limit of 50"),
         ({"check_periods": [0]}, {}, 'For no checks write "none"'),
         ({"check_periods": "none; 3 km"}, {}, '"3 km" is not a duration'),
+        ({"check_periods": 1e-200}, {}, "check_periods.*1e-200 h is not between"),
         ({}, {"sites": 10**9}, "above the limit of 1,000,000"),
         ({"mtbf": 50}, {"sites": 10**5}, "would be away for repair at once"),
         ({}, {"minimise": "cost"}, "Use tco, capex or opex"),
