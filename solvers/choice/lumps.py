@@ -40,8 +40,8 @@ class Splitter:
         self._race, self._most_width = race, most_width
         self._effort = 0
         self._begun = False
-        self._parts: list[tuple[float, int, Ints]] = []
-        self._current: Rounds | None = None
+        #: A heap of the parts by their bounds; one not yet begun is only its options.
+        self._parts: list[tuple[float, int, Ints | Rounds]] = []
         self._numbers = count()
 
     def settles(self, whole: Rounds) -> bool:
@@ -53,10 +53,14 @@ class Splitter:
             self._begun = True
             self._add(np.flatnonzero(race.relaxation.reduced <= race.reach))
         self._effort += _TURN * whole.effort
-        while self._current or (self._parts and self._parts[0][0] <= race.cutoff):
+        while self._parts and self._parts[0][0] <= race.cutoff:
             if self._effort < 0:
                 return False
-            self._current = self._advanced(self._current) if self._current else self._next_part()
+            bound, _, queued = heapq.heappop(self._parts)
+            race.raise_floor(bound)
+            part = queued if isinstance(queued, Rounds) else self._begin(queued)
+            if part and not part.done:
+                self._advance(part)
         return True
 
     @cached_property
@@ -87,28 +91,25 @@ class Splitter:
             if len(kept):
                 heapq.heappush(self._parts, (relaxation.bound, next(self._numbers), kept))
 
-    def _next_part(self) -> Rounds | None:
-        bound, _, options = heapq.heappop(self._parts)
-        self._race.raise_floor(bound)
+    def _begin(self, options: Ints) -> Rounds | None:
         if not (part := self._relaxed(options)):
             return None
         form, relaxation = part
         offer = partial(self._offer, form.origin)
         return Rounds(self._race, form, relaxation, offer, self._most_width)
 
-    def _advanced(self, part: Rounds) -> Rounds | None:
-        """The part after another round; None if it is done, or was split at a lump."""
-        if part.done:
-            return None
+    def _advance(self, part: Rounds) -> None:
+        """Split a part at a lump, or search it for a round and queue it by what that proved."""
+        relaxation = part.relaxation
         if lump := self._lump(part, part.form.origin):
-            relaxation = part.relaxation
             options = part.form.origin[relaxation.reduced <= self._race.cutoff - relaxation.bound]
             for side in self._sides(options, *lump):
                 self._add(options[side])
-            return None
+            return
         part.advance()
         self._effort -= part.effort
-        return part
+        if not part.done:
+            heapq.heappush(self._parts, (relaxation.bound + part.proved, next(self._numbers), part))
 
     def _lump(self, rounds: Rounds, options: Ints) -> tuple[int, float] | None:
         """The stage of the cheapest lump in the next core, and a burden half way to it."""
