@@ -124,8 +124,6 @@ def flush_right(table: Table, column: Column) -> bool:
     return column.style != "nines" and holds_figures(table, column)
 
 
-def cut_note(
-    shown: int, total: int, where: str = "The XLSX and JSON reports hold them all."
-) -> str:
+def cut_note(shown: int, total: int, where: str = "The XLSX report holds them all.") -> str:
     """The sentence under a table of which only the first rows are shown; empty if all are."""
     return f"The first {shown:,} of {total:,} rows. {where}".rstrip() if shown < total else ""

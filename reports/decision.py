@@ -144,7 +144,7 @@ def run_facts(result: Result) -> list[tuple[str, str]]:
     """What it takes to get this result again."""
     solver, source = result.solver, result.provenance
     facts = [
-        ("Method", f"{solver.name}, {show(round(solver.seconds, 3))} s"),
+        ("Method", f"{solver.name}, {show(max(0.001, round(solver.seconds, 3)))} s"),
         ("Version of optimiser", source.version),
         ("SHA-256 of the inputs", source.sha256),
     ]
@@ -154,20 +154,24 @@ def run_facts(result: Result) -> list[tuple[str, str]]:
 def _step(result: Result, old: Variant, new: Variant) -> list[str]:
     effects = [
         f"the same {_name(column)}"
-        if column.key == result.goal.objective
-        and old.measures.get(column.key) == new.measures.get(column.key)
+        if column.key == result.goal.objective and _equal(column, old.measures, new.measures)
         else _effect(column, old.measures, new.measures)
         for column in key_columns(result, 3)
     ]
-    outcome = "; ".join(filter(None, effects)) or "the key figures are the same"
+    outcome = "; ".join(filter(None, effects)) or "the key figures agree in every digit shown"
     return [f"{outcome[0].upper()}{outcome[1:]}.", changes(result, old.design, new.design)]
+
+
+def _equal(column: Column, old: Measures, new: Measures) -> bool:
+    return all(
+        old.get(key) == new.get(key) for key in (column.key, COMPLEMENTS.get(column.key, ""))
+    )
 
 
 def _effect(column: Column, old: Measures, new: Measures) -> str:
     before, after = old.get(column.key), new.get(column.key)
-    if cell(old, column) == cell(new, column) or (
-        column.key == "availability" and "downtime" in new
-    ):
+    told_as_downtime = column.key == "availability" and new.get("downtime") is not None
+    if told_as_downtime or cell(old, column) == cell(new, column):
         return ""
     if column.style != "money" or not is_number(before) or not is_number(after):
         return f"{_name(column)} {cell(new, column)} instead of {cell(old, column)}"

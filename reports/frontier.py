@@ -9,9 +9,11 @@ from problems.result import Frontier, Result, Variant
 from problems.units import MINUTES_PER_YEAR
 from reports.cells import cell, heading, in_sentence, is_number
 from reports.decision import column_of, limit_in_words
+from reports.tables import spaced
 
 _SMALL_IS_GOOD = ("risk", "minutes", "rate")
-_MOST_NAMED_POINTS = 300
+_MOST_POINTS = 10_000
+_MOST_NAMED_POINTS = 600
 
 
 def plotted_columns(result: Result, frontier: Frontier) -> tuple[Column, Column]:
@@ -34,6 +36,7 @@ def can_be_drawn(frontier: Frontier) -> bool:
 
 def frontier_chart(result: Result, frontier: Frontier) -> Chart:
     """The first series holds the frontier's points, in their order."""
+    frontier = spaced(frontier, _MOST_POINTS)
     x, y = plotted_columns(result, frontier)
     told = [column_of(result, key) for key in _told_measures(frontier, x, y)]
 

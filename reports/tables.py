@@ -90,7 +90,7 @@ def spaced(frontier: Frontier, most: int) -> Frontier:
     if total <= most:
         return frontier
     points = [frontier.points[place] for place in spaced_places(total, most)]
-    note = f"{most:,} of {total:,} points, evenly spaced; the XLSX and JSON reports hold them all."
+    note = f"{most:,} of {total:,} points, evenly spaced; the XLSX report lists them all."
     return Frontier(frontier.axes, points, f"{frontier.note} {note}".lstrip())
 
 

@@ -8,7 +8,7 @@ from reports.charts import colours, groups
 from reports.html.axes import Axes, Json, escaped
 from reports.html.marks import marks_layout
 
-_SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down", "cross", "star")
+_SYMBOLS = ("circle", "diamond", "square", "hexagram", "x", "pentagon", "cross", "triangle-up")
 _HATCHES = ("", "/", ".", "\\", "x", "-", "|", "+")
 _DASHES = ("solid", "dashdot", "dot", "longdash")
 _FONT = {"family": "-apple-system, Segoe UI, Roboto, Arial, sans-serif", "color": "#1c2733"}
@@ -84,7 +84,7 @@ def _bars(axes: Axes, series: Series, colour: str, group: int) -> Json:
 def _points(series: Series, colour: str, group: int, labelled: bool) -> Json:
     many = len(series.x) > 100
     marker = {"color": colour, "symbol": _SYMBOLS[group % len(_SYMBOLS)]}
-    size = {"size": 4} if many else {"size": 11, "line": {"color": "#fff", "width": 1.5}}
+    size = {"size": 4} if many else {"size": 12, "line": {"color": "#fff", "width": 1.5}}
     trace: Json = {"mode": "markers", "marker": marker | size, "cliponaxis": many}
     if labelled and 0 < len(series.labels) <= _MOST_LABELS:
         labels = [escaped(shortened(label, 30)) for label in series.labels]

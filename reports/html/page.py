@@ -71,7 +71,11 @@ def _shown(exhibits: Iterable[Exhibit]) -> list[Grid | Plot | diagram.Drawing]:
     """Exhibits as the template takes them; a long run of curves is set two abreast."""
     drawable = (e for e in exhibits if not isinstance(e, Chart) or has_points(e))
     runs = (list(run) for _, run in groupby(drawable, key=_is_curve))
-    return [_view(e, _is_curve(e) and len(run) >= 4) for run in runs for e in run]
+    return [
+        _view(exhibit, _is_curve(exhibit) and len(run) >= 4 and place < len(run) // 2 * 2)
+        for run in runs
+        for place, exhibit in enumerate(run)
+    ]
 
 
 def _is_curve(exhibit: Exhibit) -> bool:

@@ -59,13 +59,14 @@ def _aligned(series: Series, names: Sequence[Cell]) -> Series:
 
 def _parts(series: Series) -> list[Series]:
     if series.y_high:
-        style = "dashed" if series.style == "band" else "points"
+        edge = replace(series, y_high=(), style="dashed" if series.style == "band" else "points")
         return [
-            replace(series, name=f"{series.name}, {end}", y=values, style=style, y_high=())
+            replace(edge, name=f"{series.name}, {end}", y=values)
             for end, values in (("from", series.y), ("to", series.y_high))
         ]
     if series.style == "steps" and all(map(is_number, series.x)):
-        xs, ys = ([v for v in values for _ in range(2)] for values in (series.x, series.y))
+        xs = [x for x in series.x for _ in range(2)]
+        ys = [y for y in series.y for _ in range(2)]
         return [replace(series, x=xs[1:], y=ys[:-1])]
     return [series]
 
@@ -88,12 +89,13 @@ def _write_series(
 ) -> dict[str, Any]:
     book.write_text(data, 1, place, chart.x.title, **HEADER)
     book.write_text(data, 1, place + 1, series.name or chart.y.title, **HEADER)
+    y_axis = chart.y2 if series.on_second_axis and chart.y2 else chart.y
     for line, (x, y) in enumerate(zip(series.x, series.y, strict=True), 2):
         if chart.x.scale == "date" and isinstance(x, str):
             book.write_time(data, line, place, datetime.fromisoformat(x).replace(tzinfo=None))
         else:
-            _write_value(book, data, (line, place), x)
-        _write_value(book, data, (line, place + 1), y)
+            _write_value(book, data, (line, place), x, chart.x)
+        _write_value(book, data, (line, place + 1), y, y_axis)
     last = len(series.x) + 1
     return {
         "name": [data.name, 1, place + 1],
@@ -103,8 +105,9 @@ def _write_series(
     }
 
 
-def _write_value(book: Book, data: Any, at: tuple[int, int], value: Cell) -> None:
-    if isinstance(value, str) or is_number(value):
+def _write_value(book: Book, data: Any, at: tuple[int, int], value: Cell, axis: Axis) -> None:
+    """What the axis cannot show stays blank, or Excel would complain whenever the chart is seen."""
+    if isinstance(value, str) or (is_number(value) and (value > 0 or axis.scale != "log")):
         book.write_cell(data, at, {_VALUE.key: value}, _VALUE)
 
 

@@ -108,6 +108,18 @@ def test_arrow_keys_step_from_point_to_point(page):
     assert seen == ["0.99979", "0.9999837", "0.999999996", "1 - 1.4e-23", "1 - 1.4e-23"]
 
 
+def test_a_click_chooses_a_point_and_the_view_widens_to_follow_the_sliders(page):
+    slide(page, "Budget", 15600)
+    page.get_by_role("button", name="Near the decision").click()
+    marker = page.locator("#frontier .scatterlayer .trace").first.locator(".point").nth(1)
+    marker.hover(force=True)
+    page.locator("#frontier .hovertext").wait_for()
+    marker.click(force=True)
+    assert point(page)["Cost"] == "11,000"
+    slide(page, "Budget", 30000)
+    assert page.inner_text("#views [aria-pressed=true]") == "Whole frontier"
+
+
 def test_tables_sort_by_value_with_blanks_last(page):
     variants, stages = "[data-key=variants]", "[data-key=stages]"
     page.click(f"{variants} th:has-text('Availability')")

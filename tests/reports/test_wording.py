@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from problems.goal import Goal, Limit
-from problems.measures import AVAILABILITY, COST, Column
+from problems.measures import AVAILABILITY, COST, Column, availability_measures
 from problems.result import SolverRun
 from reports import decision
 from reports.cells import cell, column_texts, figure, in_sentence, plain
@@ -68,6 +68,17 @@ def test_the_saving_and_the_runner_up_are_told_from_the_right_side(result):
         "The baseline misses availability at least 0.99998.",
     ]
     assert told["The runner-up"][0].startswith("Adds 1,500 (9.62 %) in cost")
+
+
+def test_availabilities_that_round_to_one_are_not_called_the_same(result):
+    variants = [
+        replace(variant, measures={"cost": 5, **availability_measures(missing)})
+        for variant, missing in zip(result.variants, (1e-23, 1e-20), strict=False)
+    ]
+    result = replace(result, goal=Goal("availability", True), variants=variants, baseline=None)
+    assert decision.alternatives(result)[0][1][0] == (
+        "Downtime 5.256e-15 min/y instead of 5.256e-18 min/y."
+    )
 
 
 def test_only_a_proof_is_called_one_and_a_gap_is_rounded_up(result):
