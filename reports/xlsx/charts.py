@@ -13,7 +13,7 @@ from reports.xlsx.sheets import HEADER, Book
 
 _ROWS_PER_CHART = 22
 _VALUE = Column("value", "")
-_MARKERS = ("circle", "square", "diamond", "triangle", "x")
+_MARKERS = ("circle", "square", "diamond", "triangle")
 
 
 def add_charts(book: Book, sheet: Any, charts: Sequence[Chart]) -> None:
@@ -116,8 +116,8 @@ def _look(series: Series, colour: str, number: int) -> dict[str, Any]:
         return {"fill": {"color": colour}, "gap": 60}
     if series.style == "points":
         shape, size = _MARKERS[number % len(_MARKERS)], 8 if len(series.x) < 100 else 3
-        paint = {"color": colour}
-        marker = {"type": shape, "size": size, "fill": paint, "border": paint}
+        edge = {"color": "#FFFFFF" if size > 3 else colour}
+        marker = {"type": shape, "size": size, "fill": {"color": colour}, "border": edge}
         return {"line": {"none": True}, "marker": marker}
     dash = "dash" if series.style == "dashed" else "solid"
     return {"line": {"color": colour, "width": 1.75, "dash_type": dash}, "marker": {"type": "none"}}

@@ -48,7 +48,8 @@ def _add_decision(book: Book, result: Result) -> None:
     line = _write_facts(book, sheet, 2, [*opening, ("Goal", decision.goal_in_words(result))])
     leading = [result.variants[0].measures] if result.variants else []
     for measures in [*leading, result.summary]:
-        for key in (key for key, value in measures.items() if value is not None):
+        order = dict.fromkeys([*(column.key for column in result.measures), *measures])
+        for key in (key for key in order if measures.get(key) is not None):
             column = decision.column_of(result, key)
             book.write_text(sheet, line, 0, heading(column), **_NAME)
             book.write_cell(sheet, (line, 1), measures, column, align="left", valign="top")
