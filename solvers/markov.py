@@ -23,6 +23,8 @@ MOST_STATES = 4000
 _SERIES_TERMS = 12
 #: Smaller probabilities are dropped: their products are subnormal numbers, which are slow.
 _NEGLIGIBLE = 1e-150
+#: The most multiplications that OpenBLAS leaves to one thread.
+_UNTHREADED = 2**18
 
 
 class ChainError(ValueError):
@@ -108,7 +110,8 @@ def periodic(chain: Chain[State], period: float, rewards: Floats) -> tuple[Float
     """
     moves, means = _propagate(chain, period, rewards)
     landings, landing_of = np.unique(chain.jumps, return_inverse=True)
-    after = _balance(moves[landings] @ np.eye(len(landings))[landing_of])
+    gathering = sparse.csr_array((np.ones(len(moves)), (np.arange(len(moves)), landing_of)))
+    after = _balance(moves[landings] @ gathering)
     return after @ moves[landings], after @ means[landings]
 
 
@@ -136,11 +139,22 @@ def _propagate(chain: Chain[State], time: float, rewards: Floats) -> tuple[Float
     total *= math.exp(-fastest * step)
     moves, means = total[:, :size], total[:, size:]
     for _ in range(doublings):
-        means = (means + moves @ means) / 2
-        moves = moves @ moves
+        both = _product(moves, np.hstack([moves, means]))
+        moves, means = both[:, :size], (means + both[:, size:]) / 2
         moves[moves < _NEGLIGIBLE] = 0
         moves /= moves.sum(axis=1, keepdims=True)  # or rounding would double at each squaring
     return moves, means
+
+
+def _product(left: Floats, right: Floats) -> Floats:
+    """A matrix product; a small one in strips, each too small for BLAS to start its threads.
+
+    On a busy machine those threads wait for one another many times longer than they work.
+    """
+    rows = _UNTHREADED // right.size
+    if rows < 4:
+        return left @ right
+    return np.vstack([left[row : row + rows] @ right for row in range(0, len(left), rows)])
 
 
 def _balance(flows: Floats) -> Floats:

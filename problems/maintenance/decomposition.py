@@ -15,9 +15,9 @@ from problems.maintenance.rounds import spacing
 from problems.maintenance.swings import corrected
 from solvers.arrays import Floats
 
-MOST_SWEEPS = 1000
-
+_MOST_SWEEPS = 2000
 _TOLERANCE = 1e-9
+_PATIENCE = 25
 #: A round stretched this many times by repairs is as good as no rounds.
 _STALLED = 1e7
 #: Below this decay over a cycle, the spread of the visits is too slight to read from its effect.
@@ -33,6 +33,18 @@ class _Visit(NamedTuple):
     fix_chance: float
 
 
+class _Guess(NamedTuple):
+    """The unknowns of the fixed point; see `sweep`. `found` is a visit's chance to meet a fault."""
+
+    shares: Floats
+    chances: Floats
+    faults: Floats
+    found: float
+    interruptions: float
+    wait: float
+    fixed: float
+
+
 def steady(process: Process) -> Steady:
     """The periodic steady state; where there could be two, the one reached from sound stations."""
     chances = _without_rounds(process)
@@ -44,15 +56,15 @@ def steady(process: Process) -> Steady:
     cut = process._replace(
         fix_time=process.fix_time / (1 + process.escalation_rate * process.fix_time)
     )
-    for start, damping in ((0.0, 1.0), (process.neglected_latent, 0.3)):
+    for start in (0.0, process.neglected_latent):
         try:
-            found = _settle(cut, levels, start, damping)
+            found = _settle(cut, levels, start)
         except UnsettledError:
             continue
         if found is None:
             return Steady(neglected._replace(visiting=float(chances[0])), 1.0, math.inf)
         return corrected(process, found, levels, neglected)
-    raise UnsettledError(f"the decomposed model did not settle in {MOST_SWEEPS:,} sweeps")
+    raise UnsettledError(f"the decomposed model did not settle in {_MOST_SWEEPS:,} sweeps")
 
 
 def _without_rounds(process: Process) -> Floats:
@@ -71,64 +83,93 @@ def _repairs_only(process: Process, chances: Floats) -> Condition:
     return Condition(working * (1 - latent), working * latent, failed, 0, 0, repairing, 0, 0)
 
 
-def _settle(process: Process, levels: int, found: float, damping: float) -> Steady | None:
+def _settle(process: Process, levels: int, found: float) -> Steady | None:
     """Iterate from stations latent with the chance `found`. None if the rounds stall for good."""
-    size, of_round = process.stations, min(process.stations, STRETCHES)
-    working = size - np.arange(levels, dtype=float)
-    shares = np.full((of_round + STRETCHES, levels), found)
     chances = np.zeros(levels)
     chances[0] = 1.0
-    faults = chances * size * found
-    interruptions = size * (process.sudden_rate + process.escalation_rate * found)
-    wait, fixed, before = process.period, 0.0, np.zeros(5)
-    for _ in range(MOST_SWEEPS):
-        visit, backlog = _visit(process, interruptions), chances.copy()
-        visiting = size * (visit.hours + found * visit.hours_more)
-        hours, latent = sweep(process, shares, chances, faults, visiting, wait, fixed)
-        if not hours[:of_round].max() < _STALLED * visiting:
+    guess = _Guess(
+        shares=np.full((min(process.stations, STRETCHES) + STRETCHES, levels), found),
+        chances=chances,
+        faults=chances * process.stations * found,
+        found=found,
+        interruptions=process.stations * (process.sudden_rate + process.escalation_rate * found),
+        wait=process.period,
+        fixed=0.0,
+    )
+    before = change = np.zeros(5)
+    for count in range(1, _MOST_SWEEPS + 1):
+        if not (cycled := _cycle(process, guess)):
             return None
-        in_round, in_wait = hours[:of_round].sum(axis=0), hours[of_round:].sum(axis=0)
-        round_time = float(in_round.sum())
-
-        met = (hours[:of_round] * shares[:of_round]).sum(axis=0) / np.maximum(in_round, 1e-300)
-        failing = working * (process.sudden_rate + process.escalation_rate * met)
-        failing[-1], interruptions = 0.0, float(failing[0])
-        # A station's working hours in the round, and its working share of the wait.
-        worked = float(in_round @ working) / size
-        resting = float(in_wait @ working / in_wait.sum()) / size
-        decay = max(process.turnover, _LEAST_DECAY / (worked + resting * wait))
-        used = max(2, int(np.flatnonzero(in_round > 1e-17 * in_round[0])[-1]) + 1)
-        wait, memory = spacing(process, failing[:used], backlog[:used], found, decay, resting)
-        cycle, worked = round_time + wait, worked + resting * wait
-        held = min(found * visit.hours_more * round_time / visiting / cycle, 0.5)
-        found, share = _station(process, visit.fix_chance, worked, held, decay, memory)
-
-        # The chain gives the latent share its shape; the station gives it its mean.
-        station_hours = hours * working
-        shift = share - float(latent.sum() / station_hours.sum())
-        aim = np.clip(latent / np.maximum(station_hours, 1e-300) + shift, 0, 1)
-        shares += damping * (aim - shares)
-        forgotten = min(max(process.turnover * worked, 1e-9), 500)
-        faults += shift * working * chances * (forgotten / math.expm1(forgotten))
-        fixed = size * worked * (process.hidden_rate - process.turnover * share)
-
-        failed = float((in_round + in_wait) @ np.arange(levels)) / cycle
-        now = np.array([failed, share, share - shift, found, cycle])
-        if (abs(now - before) <= _TOLERANCE * abs(now)).all():
-            up = size * worked / cycle
-            condition = Condition(
-                sound=up * (1 - share),
-                latent=up * share,
-                failed=failed,
-                sound_off=size * (1 - found) * process.inspection_time / cycle,
-                latent_off=size * found * visit.latent_off / cycle,
-                repairing=float((in_round + in_wait)[1:].sum()) / cycle,
-                visiting=visiting / cycle,
-                visits=size / cycle,
-            )
-            return Steady(condition, max(0.0, 1 - process.period / cycle), round_time)
-        before = now
+        state, better, watched = cycled
+        earlier, change = (
+            change,
+            (watched - before) / (np.maximum(abs(watched), abs(before)) + 1e-300),
+        )
+        if abs(change).max() <= _TOLERANCE:
+            return state
+        if count % _PATIENCE == 0:
+            better = _leap(guess, better, float(change @ earlier / (earlier @ earlier)))
+        guess, before = better, watched
     raise UnsettledError
+
+
+def _leap(old: _Guess, new: _Guess, ratio: float) -> _Guess:
+    """Go to where steps that shrink by `ratio` would end (Aitken), or as near as is possible."""
+    reach = min(ratio / (1 - ratio), 1000) if ratio < 1 else 0.0
+    while abs(reach) > 0.1:
+        leap = _Guess._make(b + reach * (b - a) for a, b in zip(old, new, strict=True))
+        if leap.wait > 0 and leap.interruptions >= 0 and 0 <= leap.found <= 1:
+            chances = np.maximum(leap.chances, 0)
+            return leap._replace(shares=leap.shares.clip(0, 1), chances=chances / chances.sum())
+        reach /= 2
+    return new
+
+
+def _cycle(process: Process, guess: _Guess) -> tuple[Steady, _Guess, Floats] | None:
+    """One pass: its means, a better guess, and the figures that tell when it has settled."""
+    size, found, visit = process.stations, guess.found, _visit(process, guess.interruptions)
+    chances, faults = guess.chances.copy(), guess.faults.copy()
+    visiting = size * (visit.hours + found * visit.hours_more)
+    hours, latent = sweep(process, guess.shares, chances, faults, visiting, guess.wait, guess.fixed)
+    if not hours[:-STRETCHES].max() < _STALLED * visiting:
+        return None
+    in_round, in_wait = hours[:-STRETCHES].sum(axis=0), hours[-STRETCHES:].sum(axis=0)
+    working, round_time = size - np.arange(len(chances), dtype=float), float(in_round.sum())
+
+    met = (hours * guess.shares)[:-STRETCHES].sum(axis=0) / np.maximum(in_round, 1e-300)
+    failing = working * (process.sudden_rate + process.escalation_rate * met)
+    failing[-1] = 0.0
+    # A station's working hours in the round, and its working share of the wait.
+    worked = float(in_round @ working) / size
+    resting = float(in_wait @ working / in_wait.sum()) / size
+    decay = max(process.turnover, _LEAST_DECAY / (worked + resting * guess.wait))
+    used = max(2, int(np.flatnonzero(in_round > 1e-17 * in_round[0])[-1]) + 1)
+    wait, memory = spacing(process, failing[:used], guess.chances[:used], found, decay, resting)
+    cycle, worked = round_time + wait, worked + resting * wait
+    held = min(found * visit.hours_more * round_time / visiting / cycle, 0.5)
+    found, share = _station(process, visit.fix_chance, worked, held, decay, memory)
+
+    # The chain gives the latent share its shape; the station gives it its mean.
+    station_hours, ageing = hours * working, min(max(process.turnover * worked, 1e-9), 500)
+    shift = share - float(latent.sum() / station_hours.sum())
+    shares = np.clip(latent / np.maximum(station_hours, 1e-300) + shift, 0, 1)
+    faults += shift * working * chances * (ageing / math.expm1(ageing))
+    fixed = size * worked * (process.hidden_rate - process.turnover * share)
+    condition = Condition(
+        sound=size * worked / cycle * (1 - share),
+        latent=size * worked / cycle * share,
+        failed=float((in_round + in_wait) @ (size - working)) / cycle,
+        sound_off=size * (1 - found) * process.inspection_time / cycle,
+        latent_off=size * found * visit.latent_off / cycle,
+        repairing=float((in_round + in_wait)[1:].sum()) / cycle,
+        visiting=visiting / cycle,
+        visits=size / cycle,
+    )
+    return (
+        Steady(condition, max(0.0, 1 - process.period / cycle), round_time),
+        _Guess(shares, chances, faults, found, float(failing[0]), wait, fixed),
+        np.array([condition.failed, share, share - shift, found, cycle]),
+    )
 
 
 def _visit(process: Process, interruptions: float) -> _Visit:
@@ -155,9 +196,9 @@ def _station(
     if not ceiling:
         return 0.0, 0.0
     # Uneven visits make -ln E[exp(-turnover·X)] fall short of its value for even ones.
-    shortfall = decay * worked + math.log(max(memory, 1e-300))
-    shortfall = max(shortfall, 0.0) * (process.turnover / decay) ** 2 * (1 - held)
-    exponent = ageing * (1 - held) - shortfall
+    scale, measured = process.turnover / decay, min(-math.log(max(memory, 1e-300)), decay * worked)
+    shortfall = (decay * worked - measured) * scale**2 * (1 - held)
+    exponent = (ageing * (1 - scale) + measured * scale**2) * (1 - held)
     relaxed = -math.expm1(-exponent)
     found = ceiling * relaxed / (relaxed + fix_chance * (1 - relaxed))
     excess = exponent - relaxed if exponent > 1e-4 else exponent**2 / 2 * (1 - exponent / 3)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
+from problems.errors import StudyError
 from problems.exhibits import Exhibit, Record, Table
 from problems.maintenance import charts
 from problems.maintenance.curves import MEASURES, Curves, curves
@@ -32,8 +33,8 @@ def exhibits(model: Model, found: Found, shown: Plan) -> list[Exhibit]:
     return [
         _limits(model, windows),
         _repair_time_limits(model, found.plans),
-        *_in_time(lambda: charts.against_period(drawn, crews, shown, windows(shown.crew))),
-        *_in_time(lambda: charts.admissible_region(drawn, shown, found.plans)),
+        *_if_possible(lambda: charts.against_period(drawn, crews, shown, windows(shown.crew))),
+        *_if_possible(lambda: charts.admissible_region(drawn, shown, found.plans)),
         _crew_load(model, plans, bool(found.plans)),
         *charts.cost_split(model.study, found.plans),
         *charts.over_time(model.study, shown, over_time),
@@ -41,10 +42,10 @@ def exhibits(model: Model, found: Found, shown: Plan) -> list[Exhibit]:
     ]
 
 
-def _in_time(make: Callable[[], Iterator[Exhibit]]) -> list[Exhibit]:
+def _if_possible(make: Callable[[], Iterator[Exhibit]]) -> list[Exhibit]:
     try:
         return list(make())
-    except OutOfTimeError:
+    except (OutOfTimeError, StudyError):
         return []
 
 
@@ -57,6 +58,8 @@ def _table(
             kept.append(row)
     except OutOfTimeError:
         caption += " The time limit cut this table short, and left out charts."
+    except StudyError as error:
+        caption += f" This table stops short, and charts may be missing: {error.faults[0].message}"
     return Table(key, title, columns, kept, caption)
 
 
@@ -97,7 +100,11 @@ def _repair_time_limits(model: Model, plans: Sequence[Plan]) -> Table:
         Column("max_repair_time", "Longest repair time", "hours"),
         Column("binds", "Binds", "text"),
     )
-    caption = "How far the mean repair time may grow at that period before a limit breaks."
+    caption = (
+        "How far the mean repair time may grow at that period before a limit breaks; unbounded if "
+        "a year breaks none. The emergency rate hardly depends on the repair time, so where it "
+        "binds, take the figure as rough."
+    )
     return _table("repair_time_limits", "Admissible repair times", columns, rows(), caption)
 
 

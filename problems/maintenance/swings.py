@@ -56,7 +56,7 @@ def _ratios(process: Process, levels: int, removal: float) -> tuple[float, float
     """The `Means` with correlations over those without."""
     shares = np.empty(levels)
     # On the very edge between two steady states nothing settles, so step off it.
-    for eased, newton in ((1.001, 1.0), (1.001, 0.9), (1.03, 0.5)):
+    for eased, newton in ((1.001, 1.0), (1.001, 0.9), (1.03, 0.5), (1.03, 0.0)):
         plain = _independent(process, removal * eased, shares)
         if plain[2] < _SATURATED:
             return 1.0, 1.0, 1.0
@@ -121,7 +121,7 @@ def _correlated(process: Process, removal: float, shares: Floats, newton: float)
     turnover = process.sudden_rate + process.hidden_rate + process.escalation_rate
     moments, below = np.zeros(top + 1), np.zeros(top + 1)
     failed = latent = free = 0.0
-    for _ in range(_MOST_STEPS // 10):
+    for _ in range(_MOST_STEPS // 10 if newton else _MOST_STEPS):
         links = _links(process, removal, shares, newton)
         for j in range(top + 1):
             moments[j] = 0.0 if j else 1.0

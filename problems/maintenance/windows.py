@@ -17,6 +17,7 @@ from problems.goal import Goal, Limit
 from problems.maintenance.model import Model, figure
 from problems.maintenance.study import LONGEST_TIME, NEVER, Crew
 from problems.measures import Measures
+from problems.units import HOURS_PER_YEAR
 
 #: What binds at an end of a window that is an end of the range searched.
 RANGE = "range"
@@ -150,7 +151,10 @@ class Scan:
 
 
 def longest_repair(model: Model, crew: Crew, period: float, goal: Goal) -> tuple[float, str | None]:
-    """How far an admissible plan's repair time may grow, and the limit that then binds."""
+    """How far an admissible plan's repair time may grow, and the limit that then binds.
+
+    It is infinite if even repairs that take a year break no limit.
+    """
 
     def measures(hours: float) -> Measures:
         return model.measures(crew.model_copy(update={"repair_time": hours}), period)
@@ -161,10 +165,9 @@ def longest_repair(model: Model, crew: Crew, period: float, goal: Goal) -> tuple
     limits = [limit for limit in goal.limits if limit.measure != "period"]
     inside = outside = crew.repair_time
     while not goal.missed_by(measures(outside)):
-        if outside == LONGEST_TIME or not limits:
+        if outside >= HOURS_PER_YEAR or not limits:
             return math.inf, None
-        far = outside > 100 * max(crew.repair_time, 1.0)
-        inside, outside = outside, min(outside * (4 if far or outside < 1 else 1.5), LONGEST_TIME)
+        inside, outside = outside, min(outside * (4 if outside < 1 else 1.5), HOURS_PER_YEAR)
     edge = inside
     if beyond(inside) < 0:
         edge = optimize.brentq(beyond, inside, outside, rtol=_PRECISION)

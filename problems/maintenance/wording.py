@@ -119,7 +119,10 @@ def _load_warnings(model: Model, plans: Sequence[Plan]) -> Iterator[str]:
             "faster repairs."
         )
     elif load >= _BUSY:
-        yield f"The crew {name} is {show(load, 'share')} loaded with {rounds_text(plans[0].period)}."
+        yield (
+            f"The crew {name} is {show(load, 'share')} loaded with "
+            f"{rounds_text(plans[0].period)}, which leaves little room for a bad spell."
+        )
     if neglected >= _BUSY and plans[0].period != NEVER and states[0].condition.repairing < 0.95:
         yield (
             f"The crew {name} risks being overloaded: if its rounds stall, repairs call for "
