@@ -13,6 +13,7 @@ import numpy as np
 
 from problems.redundancy import markov
 from problems.redundancy.builds import Builds, alike, first_units
+from problems.redundancy.pacing import paced
 from solvers.arrays import Bools, Floats, Ints
 
 _ENTRIES_AT_ONCE = 2_000_000
@@ -38,7 +39,7 @@ class _States:
 def long_run(builds: Builds) -> tuple[Floats, Floats]:
     """Each build's availability loss, and its outages per hour of uptime."""
     loss, outage_rate = np.empty((2, len(builds)))
-    for rows, states in _batches(builds, only_up=False, times=0):
+    for rows, states in paced(_batches(builds, only_up=False, times=0)):
         rates, is_up = _availability_chain(builds.take(rows), states)
         shares = markov.long_run_shares(rates)
         up = shares[:, is_up].sum(axis=1)
@@ -51,7 +52,7 @@ def long_run(builds: Builds) -> tuple[Floats, Floats]:
 def first_failure(builds: Builds, times: Floats) -> Floats:
     """The cumulative hazard of each build's first failure, by build and time."""
     hazard = np.empty((len(builds), len(times)))
-    for rows, states in _batches(builds, only_up=True, times=len(times)):
+    for rows, states in paced(_batches(builds, only_up=True, times=len(times))):
         rates = _reliability_chain(builds.take(rows), states)
         hazard[rows] = markov.absorption_hazard(rates, times)
     return hazard + np.outer(_shock_rate(builds), times)

@@ -153,7 +153,13 @@ def _unbuildable(study: "RedundancyStudy", is_empty: Bools) -> Iterator[Fault]:
     for stage in np.flatnonzero(is_empty).tolist():
         at = _setting(study, np.arange(len(is_empty)) == stage, "need", "max_units")
         name = quoted(plant.stage_names[stage])
-        yield Fault(at, f"stage {name} cannot be built: no component suits {_range(plant, stage)}.")
+        message = f"stage {name} cannot be built: no component suits {_range(plant, stage)}."
+        own = plant.components.stage == stage
+        if (plant.components.min_units[own] > plant.max_units[stage]).all():
+            message += ' Each has a "min_units" above that.'
+        if plant.capped_by_default[stage]:
+            message += ' Set "max_units" for the stage or the study to raise the cap.'
+        yield Fault(at, message)
 
 
 def _baseline(study: "RedundancyStudy") -> Iterator[Fault]:

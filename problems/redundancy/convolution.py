@@ -4,9 +4,9 @@ A sum's cumulative hazard is tabulated against time on logarithmic scales, and i
 entry is an integral of positive terms, over panels that end at quantiles of the two lives.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -63,6 +63,22 @@ def sum_of(earlier: Sum | None, life: Lifetime) -> Sum:
             return np.exp(curve(np.log(times)))
 
     return Sum(cumulative_hazard, np.exp(_extended(_LEVELS, y, x)).clip(min=1e-290))
+
+
+def sum_of_all(lives: Iterable[Lifetime]) -> Sum:
+    """The sum of one or more lives.
+
+    A narrow life puts a sharp bend into a sum, which the panels of a wider one would step over.
+    So the widest lives are added first.
+    """
+    first, *others = sorted(lives, key=_spread, reverse=True)
+    return reduce(sum_of, others, sum_of(None, first))
+
+
+def _spread(life: Lifetime) -> float:
+    """The time within which all but about 1 in 1,000 fail, at either end."""
+    early, late = np.interp([-7, np.log(7)], _LEVELS, sum_of(None, life).quantiles)
+    return float(late - early)
 
 
 def _quantiles(life: Lifetime) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 from problems import tails
 from problems.lifetimes import Lifetime
 from problems.redundancy.builds import Builds, alike
-from problems.redundancy.convolution import sum_of
+from problems.redundancy.convolution import sum_of, sum_of_all
+from problems.redundancy.pacing import paced
 from problems.redundancy.voting import loss_from
 from solvers.arrays import Floats
 
@@ -18,17 +19,15 @@ def cold_hazard(builds: Builds, times: Floats) -> Floats:
     hazard = np.zeros((len(builds), len(times)))
     # Time is counted in the longest life of the build, so that stages share their convolutions.
     rates = components.rate[builds.parts]
-    for row in np.flatnonzero(builds.is_mixed & (rates[:, 0] > 0)):
-        total = None
+    for row in paced(np.flatnonzero(builds.is_mixed & (rates[:, 0] > 0))):
+        mixed = []
         for part, units, rate in zip(builds.parts[row], builds.units[row], rates[row], strict=True):
             law = components.laws[components.law[part]]
-            for _ in range(units):
-                total = sum_of(total, Lifetime(float(rates[row, 0] / rate), law.law, law.shape))
-        if total:
-            hazard[row] = total.cumulative_hazard(rates[row, 0] * times)
+            mixed += [Lifetime(float(rates[row, 0] / rate), law.law, law.shape)] * units
+        hazard[row] = sum_of_all(mixed).cumulative_hazard(rates[row, 0] * times)
     plain = np.flatnonzero(~builds.is_mixed)
     laws = components.law[builds.parts[plain, 0]]
-    for group in alike(laws, builds.size[plain], builds.need[plain]):
+    for group in paced(alike(laws, builds.size[plain], builds.need[plain])):
         rows, law = plain[group], components.laws[laws[group[0]]]
         size, need = int(builds.size[rows[0]]), int(builds.need[rows[0]])
         lives = _successive_lives(law, size - need + 1, np.outer(rates[rows, 0], times))

@@ -1,5 +1,6 @@
 """Find the best designs, and tell what holds them back."""
 
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from problems.redundancy import formulation
 from problems.redundancy.listing import TooManyOptionsError, depends_on_ceilings, list_options
 from problems.redundancy.measures import FAMILY_OF
 from problems.redundancy.options import StageOptions
+from problems.redundancy.pacing import OutOfTimeError, time_limit_of
 from problems.redundancy.plant import DEFAULT_MAX_UNITS
 from problems.redundancy.scope import gaps
 from problems.redundancy.study import RedundancyStudy
@@ -64,9 +66,13 @@ def cap_warnings(
         if at_cap.any():
             names = listing(list(map(quoted, plant.names_of(at_cap))))
             yield f"{cap} is reached at {names}, and may hold the result back."
+        elif found.status == "infeasible":
+            yield f"{cap} may be why no design meets the limits."
         return
     more, better = beyond
     if not len(better.choices):
+        if _comes_nearer(better, found):
+            yield f"{cap} may be why no design meets the limits: more units come nearer to them."
         return
     measures, column = _searched(study, more, better), study.column(study.goal.objective or "cost")
     over = plant.capped_by_default & (more.size[better.choices[0]] > plant.max_units)
@@ -81,10 +87,24 @@ def cap_warnings(
 
 
 def _search(study: RedundancyStudy, options: StageOptions, run: Options) -> Selection:
+    nothing = np.empty((0, len(options.starts) - 1), dtype=np.int64)
     if not np.diff(options.starts).all():
-        nothing = np.empty((0, len(options.starts) - 1), dtype=np.int64)
         reason = "No design meets the limits: they leave no room for the units that are needed."
         return Selection(nothing, "infeasible", SolverRun("dp", 0.0), reason=reason)
+    began = time.perf_counter()
+    try:
+        with time_limit_of(run):
+            return _ranked(study, options, run)
+    except OutOfTimeError:
+        reason = (
+            f"The time limit passed before the {len(options):,} ways to build the stages were all "
+            'worked out. Allow more time, lower "max_units", or turn "mixing" off.'
+        )
+        ran = SolverRun("none", time.perf_counter() - began)
+        return Selection(nothing, "unknown", ran, reason=reason)
+
+
+def _ranked(study: RedundancyStudy, options: StageOptions, run: Options) -> Selection:
     if not is_coupled(study):
         return select(formulation.menu_of(study, options), study.goal, run, study.column)
     from problems.redundancy.coupled.search import search
@@ -103,7 +123,10 @@ def _explained(study: RedundancyStudy, found: Selection, run: Options) -> Select
             break
         if not can_search(study, options):
             break
-        found = replace(_search(study, options, run), run=found.run)
+        wider = _search(study, options, run)
+        if wider.status != "infeasible":  # out of time
+            break
+        found = replace(wider, run=found.run)
         if factor == np.inf or _is_within(study, found, ceilings):
             return found
     if not found.shortfalls:
@@ -136,6 +159,17 @@ def _beyond_cap(
     seconds = min(max(_PROBE_SECONDS, 2 * found.run.seconds), run.time_limit or np.inf)
     better = _search(study, options, Options(top=1, time_limit=seconds))
     return (options, better) if better.status in ("optimal", "infeasible") else None
+
+
+def _comes_nearer(roomier: Selection, capped: Selection) -> bool:
+    """Of two searches that found no design, whether the first misses some limit by less."""
+    known = {(s.measure, s.limit): s.nearest for s in capped.shortfalls}
+    return any(
+        (before := known.get((s.measure, s.limit))) is None
+        or abs(s.nearest - s.limit) < (1 - 1e-9) * abs(before - s.limit)
+        for s in roomier.shortfalls
+        if s.nearest is not None
+    )
 
 
 def _searched(study: RedundancyStudy, options: StageOptions, found: Selection) -> Measures:

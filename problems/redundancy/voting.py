@@ -3,10 +3,12 @@
 import numpy as np
 
 from problems.redundancy.builds import alike
+from problems.redundancy.pacing import paced
 from solvers.arrays import Floats, Ints
 
 #: With more units of one component than this, its binomial tail is taken in closed form.
 _MANY_UNITS = 24
+_ENTRIES_AT_ONCE = 100_000
 
 
 def loss_from(down: Floats, up: Floats) -> Floats:
@@ -32,7 +34,9 @@ def voting_loss(unit_loss: Floats, parts: Ints, units: Ints, need: Ints) -> Floa
         elif is_binomial[rows[0]]:
             loss[rows] = _binomial(unit_loss[parts[rows, 0]], size[rows, None], needed)
         else:
-            loss[rows] = _counted(unit_loss[parts[rows]], units[rows], needed)
+            batches = 1 + len(rows) * needed * loss.shape[1] // _ENTRIES_AT_ONCE
+            for some in paced(np.array_split(rows, min(batches, len(rows)))):
+                loss[some] = _counted(unit_loss[parts[some]], units[some], needed)
     return loss
 
 

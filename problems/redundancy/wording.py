@@ -133,7 +133,8 @@ def _decision(design: Builds) -> str:
         return f"{sizes[0]} to {sizes[-1]:,} units in each of the {len(design):,} stages, as listed"
     told = listing(
         [
-            f"{size:,} unit{'s' * (size > 1)} in {count:,} stage{'s' * (count > 1)}"
+            f"{size:,} unit{'s' * (size > 1)} in "
+            + (f"each of {count:,} stages" if count > 1 else "1 stage")
             for size, count in zip(sizes.tolist(), counts.tolist(), strict=True)
         ]
     )

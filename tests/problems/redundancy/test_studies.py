@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 from problems.errors import StudyError
-from problems.redundancy import KIND
+from problems.redundancy import KIND, pacing
 from problems.study import Options
 
 SIX_STAGES = {
@@ -390,3 +390,59 @@ def test_the_exported_model_has_the_same_optimum(tmp_path):
     assert highs.getObjectiveValue() == pytest.approx(15600)
     with pytest.raises(StudyError, match="mttf"):
         KIND.export(study_of(SIX, maximise="mttf"), tmp_path / "other.lp")
+
+
+@pytest.mark.parametrize(
+    ("limits", "warns"),
+    [({"at_least": {"reliability": 0.9999}}, True), ({"at_most": {"cost": 0.5}}, False)],
+)
+def test_the_cap_is_named_where_even_twice_the_units_fall_short(limits, warns):
+    result = solve(alike_stages(1, reliability=0.5), minimise="cost", **limits)
+    assert result.status == "infeasible"
+    assert any("default cap" in warning for warning in result.warnings) == warns
+
+
+def test_many_stages_are_told_by_the_units_in_each():
+    result = solve(alike_stages(30, reliability=0.5), maximise="reliability", max_units=2)
+    assert result.headline.startswith("Use 2 units in each of 30 stages")
+
+
+@pytest.mark.parametrize(
+    ("data", "keys"),
+    [
+        ({"mttr": 5}, {"maximise": "availability", "failover_time": 1}),
+        ({"mttr": 5}, {"maximise": "mttf", "switch_success": 0.9}),
+        ({"life": "weibull", "shape": 2}, {"maximise": "reliability", "standby": "cold"}),
+    ],
+)
+def test_the_time_limit_holds_while_options_are_worked_out(monkeypatch, data, keys):
+    monkeypatch.setattr(pacing, "LEAST_SECONDS", 0)
+    study = study_of(alike_stages(2, mtbf=1000, **data), mission_time=100, **keys)
+    result = KIND.solve(study, Options(time_limit=1e-9))
+    assert (result.status, list(result.variants)) == ("unknown", [])
+    assert "time limit" in result.headline and "time limit" in result.trade_off.note
+    assert KIND.solve(study, Options(time_limit=600)).status == "optimal"
+
+
+@pytest.mark.parametrize("means", [(1000, 900, 800), (800, 900, 1000), (900, 1000, 800)])
+@pytest.mark.parametrize(
+    "laws",
+    [
+        (("lognormal", 0.01), ("weibull", 0.1), ("gamma", 0.05)),
+        (("lognormal", 20), ("dn", 20), ("weibull", 100)),
+    ],
+)
+def test_the_mean_lives_of_narrow_and_wide_cold_units_add_up(laws, means):
+    rows = [
+        {"stage": "s", "component": life, "cost": 1, "mtbf": mean, "life": life, "shape": shape}
+        for (life, shape), mean in zip(laws, means, strict=True)
+    ]
+    today = [{"stage": "s", "component": life, "units": 1} for life, _ in laws]
+    (variant,) = solve(rows, standby="cold", baseline=today).variants
+    assert variant.measures["mttf"] == pytest.approx(2700, rel=1e-9)
+
+
+def test_a_stage_that_cannot_be_built_names_the_cap_and_the_fewest_units():
+    rows = alike_stages(1, reliability=0.5, min_units=6)
+    (fault,) = KIND.study.model_validate({"components": rows, "minimise": "cost"}).faults()
+    assert '"min_units"' in fault.message and 'Set "max_units"' in fault.message
