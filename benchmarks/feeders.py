@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Iterator
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -29,36 +28,29 @@ def record(samples: int) -> pd.DataFrame:
     return pd.DataFrame({"feeder": "F", "voltage": u, "p": p, "q": q})
 
 
-def load_study(measurements: object, base_power: int = 1) -> dict[str, Any]:
+def load_study(measurements: object) -> dict[str, Any]:
     return {
         "kind": "load-characteristic",
         "measurements": measurements,
         "base_voltage": 1,
-        "base_power": base_power,
+        "base_power": 1,
     }
 
 
 def fit_from_file(samples: int) -> Work:
-    """Each run has another base, or it would be answered from memory."""
-    folder, bases = tempfile.TemporaryDirectory(), count(1)
+    folder = tempfile.TemporaryDirectory()
     record(samples).to_csv(Path(folder.name) / "year.csv", index=False, float_format="%.6f")
 
     def work() -> float | None:
-        study = load_study(str(Path(folder.name) / "year.csv"), next(bases))
+        study = load_study(str(Path(folder.name) / "year.csv"))
         return optimiser.solve(optimiser.load(study)).summary["width"]
 
     return work
 
 
 def fit(samples: int) -> Work:
-    table, bases = record(samples), count(1)
-
-    def work() -> float:
-        base = next(bases)
-        result = optimiser.solve(optimiser.load(load_study(table, base)))
-        return base * float(result.summary["width"] or 0)
-
-    return work
+    table = record(samples)
+    return lambda: optimiser.solve(optimiser.load(load_study(table))).summary["width"]
 
 
 def fit_with_every_row(samples: int) -> Work:

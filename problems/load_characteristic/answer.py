@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from problems.errors import Fault, StudyError
@@ -26,21 +27,21 @@ _MOST_EXPORTED_VOLTAGES = 100_000
 
 def solve(study: LoadCharacteristicStudy, options: Options) -> Result:
     """Fit every band, and give the slope of each band of Q."""
-    began = time.perf_counter()
-    fits, slopes = fit_study(study, study.samples(), options)
+    from problems.load_characteristic.exact import optimum  # Pyomo is slow to import
+
+    began, wanted = time.perf_counter(), study.samples()
+    fits, slopes = fit_study(study, wanted, options, optimum)
     searched, gap = options.solver == "ga", max(fit.gap for fit in fits)
-    headline = _headline(fits, slopes)
-    if not searched:
-        headline += " Each band is the narrowest that holds its samples."
+    if searched:
+        how = f"The genetic search's bands are at most {show(gap, 'share')} wider than the LP's."
     else:
-        headline += (
-            f" The genetic search's bands are at most {show(gap, 'share')} wider than the LP's."
-        )
-    return Result(
+        within = " within the coefficient bounds" * any(fit.bounded for fit in fits)
+        how = f"Each band is the narrowest{within} that holds its samples."
+    result = Result(
         kind=study.kind,
         status="feasible" if searched else "optimal",
         solver=SolverRun("ga" if searched else "highs", time.perf_counter() - began, gap),
-        headline=headline,
+        headline=f"{_headline(fits, slopes)} {how}",
         measures=study.measures,
         summary={
             "width": sum(fit.width for fit in fits),
@@ -58,6 +59,16 @@ def solve(study: LoadCharacteristicStudy, options: Options) -> Result:
         ],
         make_exhibits=lambda: exhibits(fits, slopes, searched),
         terminal_tables=("slopes", "fits") if slopes else ("fits",),
+    )
+    if len(fits) == len(wanted):
+        return result
+    cut = f"The time limit passed after {len(fits):,} of {len(wanted):,} bands."
+    return replace(
+        result,
+        status="unknown",
+        solver=replace(result.solver, gap=None),
+        headline=f"{cut} The tables hold only those; allow more time for the rest.",
+        summary={},
     )
 
 
@@ -82,11 +93,13 @@ def _headline(fits: Sequence[Fit], slopes: Sequence[Slope]) -> str:
     }
     unsettled = [s.samples.feeder for s in slopes if s.sign == "undetermined"]
     driven = [s.samples.feeder for s in slopes if s.load_driven]
+    shaped = [f.samples.feeder for f in fits if f.samples.quantity == "q" and f.is_shaped_by_bounds]
     sentences = (
         ("dQ/dU is negative, which is unfavourable, on {}.", named["negative"]),
         ("dQ/dU is positive, which is favourable, on {}.", named["positive"]),
         ("The data do not settle the sign of dQ/dU on {}.", unsettled),
         ("The load is driving the voltage on {}.", driven),
+        ("The coefficient bounds, more than the samples, shape the slope on {}.", shaped),
     )
     return " ".join(text.format(listing(names, 5)) for text, names in sentences if names)
 

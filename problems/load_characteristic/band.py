@@ -46,6 +46,14 @@ class Band:
 
 
 @dataclass(frozen=True)
+class Optimum:
+    """The narrowest band, and the least and greatest c1 + 2·c2·u of those nearly as narrow."""
+
+    band: Band
+    slope_range: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
 class Samples:
     """One quantity of one feeder against its voltage, in the order measured."""
 

@@ -2,12 +2,11 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from problems.load_characteristic.band import Band, Samples, gradient
+from problems.load_characteristic.band import Band, Optimum, Samples, gradient
 from solvers.arrays import Floats
 from solvers.linear import TOLERANCE, LinearProgramme, Polyhedron, write_programmes
 
@@ -16,34 +15,25 @@ NEAR_OPTIMAL = 1.05
 _FIRST_BINS = 8
 _MOST_REMEMBERED = 20_000
 
-
-@dataclass(frozen=True)
-class Optimum:
-    """The narrowest band, and the least and greatest c1 + 2·c2·u of those nearly as narrow."""
-
-    band: Band
-    slope_range: tuple[float, float] | None
-
-
 _remembered: dict[tuple[bytes, str, bool, float | None], Optimum] = {}
 
 
-def optimum(samples: Samples, bounded: bool, voltage: float | None) -> Optimum:
-    """The narrowest band, with the range of slopes at a `voltage` if one is given.
-
-    What-if studies ask again and again about the same samples, so answers are remembered.
-    """
+def remembered_optimum(samples: Samples, bounded: bool, voltage: float | None) -> Optimum:
+    """`optimum`, for studies whose what-ifs ask again and again about the same samples."""
     digest = hashlib.sha256(np.concatenate([samples.voltage, samples.power]).data).digest()
     key = (digest, samples.quantity, bounded, voltage)
     if (found := _remembered.get(key)) is None:
         if len(_remembered) >= _MOST_REMEMBERED:
             _remembered.clear()
-        found = _remembered[key] = _solve(samples, bounded, voltage)
+        found = _remembered[key] = optimum(samples, bounded, voltage)
     return found
 
 
-def _solve(samples: Samples, bounded: bool, voltage: float | None) -> Optimum:
-    """The variables are the centres in the samples' basis and the half-widths, over their size."""
+def optimum(samples: Samples, bounded: bool, voltage: float | None) -> Optimum:
+    """The narrowest band, with the range of slopes at a `voltage` if one is given.
+
+    The variables are the centres in the samples' basis and the half-widths, over their size.
+    """
     region = _scaled_region(samples, bounded)
     count, first = len(samples.power), samples.outermost(_FIRST_BINS)
     bounds = np.arange(2 * count, len(region.limits))

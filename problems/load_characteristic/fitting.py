@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -11,13 +11,17 @@ import numpy as np
 
 from problems.errors import Fault, StudyError, quoted
 from problems.formatting import listing
-from problems.load_characteristic.band import Band, Quantity, Samples
+from problems.load_characteristic.band import Band, Optimum, Quantity, Samples
 from problems.load_characteristic.regulation import Regulation, regulation
 from problems.load_characteristic.study import MeasuredStudy
 from problems.study import Options
 
 Sign = Literal["positive", "negative", "undetermined"]
+#: Gives the narrowest band of some samples, with or without bounds, and its slopes at a voltage.
+Solver = Callable[[Samples, bool, float | None], Optimum]
 
+#: However short the time limit, an ordinary study gets all its bands.
+LEAST_SECONDS = 2.0
 #: The bounds matter when they make the band this many times as wide.
 _MUCH_WIDER = 1.25
 #: A range of voltages under this share of the voltage is too narrow to show a curve.
@@ -56,6 +60,11 @@ class Fit:
     def widening(self) -> float:
         """The share by which the bounds widen the narrowest band."""
         return self._over(self.least_width, self.free_width)
+
+    @property
+    def is_shaped_by_bounds(self) -> bool:
+        """Whether the bounds widen the band so much that they, not the samples, give its shape."""
+        return 1 + self.widening > _MUCH_WIDER
 
     def _over(self, width: float, least: float) -> float:
         floor = _NEGLIGIBLE * self.samples.size * len(self.samples.power)
@@ -103,39 +112,40 @@ class Slope:
 
 
 def fit_study(
-    study: MeasuredStudy, wanted: Sequence[Samples], options: Options
+    study: MeasuredStudy, wanted: Sequence[Samples], options: Options, optimum: Solver
 ) -> tuple[list[Fit], list[Slope]]:
-    """The band of each of the `wanted` samples, and the slope of each band of Q."""
-    deadline = time.monotonic() + (math.inf if options.time_limit is None else options.time_limit)
-    points = study.points()
-    driven = {s.feeder for s in study.samples() if s.quantity == "p" and opposes_voltage(s)}
-    fits, slopes = [], []
-    for done, samples in enumerate(wanted):
-        if options.progress:
-            options.progress(f"Fitting band {done + 1:,} of {len(wanted):,}")
-        point = points[samples.feeder] if samples.quantity == "q" else None
-        fit, near_optimal = _exact_fit(samples, study.is_bounded(samples), point)
-        if options.solver == "ga":
-            from problems.load_characteristic.genetic import evolved_band
+    """The band of each of the `wanted` samples, and the slope of each band of Q.
 
-            now = time.monotonic()
-            until = now + (deadline - now) / (len(wanted) - done)
-            band = evolved_band(samples, fit.bounded, options.seed, until)
-            fit = Fit(samples, fit.bounded, band, fit.least_width, fit.free_width)
+    If the time limit passes, only the first bands are given, but always one.
+    """
+    began, limit = time.monotonic(), options.time_limit or math.inf
+    points = study.points()
+    fits, ranges = [], []
+    for number, samples in enumerate(wanted, 1):
+        if options.progress:
+            options.progress(f"Fitting band {number:,} of {len(wanted):,}")
+        voltage = points[samples.feeder][0] if samples.quantity == "q" else None
+        fit, near_optimal = _exact_fit(samples, study.is_bounded(samples), voltage, optimum)
         fits.append(fit)
-        if point and near_optimal:
-            at = regulation(fit.band, *point)
-            slopes.append(Slope(samples, at, near_optimal, samples.feeder in driven))
+        ranges.append(near_optimal)
+        if time.monotonic() - began >= max(limit, LEAST_SECONDS):
+            break
+    if options.solver == "ga":
+        fits = list(_evolved(fits, options, began + limit))
+    driven = {s.feeder for s in study.samples() if s.quantity == "p" and opposes_voltage(s)}
+    slopes = []
+    for fit, near_optimal in zip(fits, ranges, strict=True):
+        if near_optimal:
+            at = regulation(fit.band, *points[fit.samples.feeder])
+            slopes.append(Slope(fit.samples, at, near_optimal, fit.samples.feeder in driven))
     return fits, slopes
 
 
 def _exact_fit(
-    samples: Samples, bounded: bool, point: tuple[float, float] | None
+    samples: Samples, bounded: bool, voltage: float | None, optimum: Solver
 ) -> tuple[Fit, tuple[float, float] | None]:
-    from problems.load_characteristic.exact import optimum  # Pyomo is slow to import
-
     try:
-        best = optimum(samples, bounded, point[0] if point else None)
+        best = optimum(samples, bounded, voltage)
         free = optimum(samples, False, None) if bounded else best
     except ArithmeticError as error:
         what = f"{samples.quantity.upper()} of feeder {quoted(samples.feeder)}"
@@ -143,6 +153,18 @@ def _exact_fit(
         raise StudyError(Fault(("measurements",), message)) from error
     fit = Fit(samples, bounded, best.band, samples.width(best.band), samples.width(free.band))
     return fit, best.slope_range
+
+
+def _evolved(fits: Sequence[Fit], options: Options, deadline: float) -> Iterator[Fit]:
+    """The fits with the bands of a genetic search, which share the time that is left."""
+    from problems.load_characteristic.genetic import evolved_band  # PyGAD is slow to import
+
+    for done, fit in enumerate(fits):
+        if options.progress:
+            options.progress(f"Evolving band {done + 1:,} of {len(fits):,}")
+        now = time.monotonic()
+        until = now + (deadline - now) / (len(fits) - done)
+        yield replace(fit, band=evolved_band(fit.samples, fit.bounded, options.seed, until))
 
 
 def opposes_voltage(samples: Samples) -> bool:
@@ -183,7 +205,7 @@ def fit_warnings(study: MeasuredStudy, fits: Sequence[Fit], slopes: Sequence[Slo
         'Compare with "coefficient_bounds: false".': [
             f"{_name(f)} ({f'by {100 * f.widening:.0f} %' if f.widening < 9 else 'over tenfold'})"
             for f in fits
-            if 1 + f.widening > _MUCH_WIDER
+            if f.is_shaped_by_bounds
         ],
         "The band shows a sign of dQ/dU on {} that a least-squares fit does not bear out, so the "
         "sign is left undetermined.": [s.samples.feeder for s in slopes if s.within_noise],

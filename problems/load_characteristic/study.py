@@ -154,7 +154,7 @@ class MeasuredStudy(Study):
         for key, unit in (("base_voltage", '"voltage"'), ("base_power", '"p" and "q"')):
             if getattr(self, key) is None and getattr(table, key) is None:
                 yield Fault(
-                    (key,), f"missing. Give the value that is 1 per unit, as {unit} is written."
+                    (key,), f"missing. Give the value that is 1 per unit, in the unit of {unit}."
                 )
 
     def _cell_faults(self, table: Measurements) -> Iterator[Fault]:

@@ -29,8 +29,8 @@ _SUMMARY = (
 
 def solve(study: WeakElementsStudy, options: Options) -> Result:
     """Rank and cluster the feeders and, given a goal, rank the replacement plans."""
-    began = time.perf_counter()
     state = survey(study, options)
+    began = time.perf_counter()
     fleet, warnings = state.fleet, state.warnings()
     result = Result(
         kind=study.kind,

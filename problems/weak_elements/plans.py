@@ -124,7 +124,7 @@ class Search:
         limits = {limit.measure: limit.value for limit in self._goal.limits}
         # Sets over budget are needed to say what a limit on the loss would cost.
         budget = math.inf if "expected_loss" in limits else limits.get("cost", math.inf)
-        most = min(_MOST_SETS, _MOST_WORK // max(len(rows), 1)) if self._time_left else _FEWEST_SETS
+        most = min(_MOST_SETS, _MOST_WORK // max(len(rows), 1))
         fleet = self._plans.fleet
         return best_subsets(
             self._plans.costs[rows],
@@ -133,7 +133,7 @@ class Search:
             rest,
             budget=budget * (1 + SLACK),
             top=self._options.top,
-            most=most,
+            most=lambda: most if self._time_left else _FEWEST_SETS,
         )
 
     @property

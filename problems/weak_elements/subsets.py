@@ -6,7 +6,7 @@ is dropped: whatever is added to it can be added to those too, and gives `top` p
 """
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,11 +36,18 @@ class Subsets:
 
 
 def best_subsets(
-    costs: Floats, old: Floats, new: Floats, rest: float, *, budget: float, top: int, most: int
+    costs: Floats,
+    old: Floats,
+    new: Floats,
+    rest: float,
+    *,
+    budget: float,
+    top: int,
+    most: Callable[[], int],
 ) -> Subsets:
     """The sets within `budget`; replacing an element takes its hazard from `old` to `new`.
 
-    `rest` is the hazard of the elements that stay. Past `most` sets, they are thinned.
+    `rest` is the hazard of the elements that stay. Past `most()` sets, they are thinned.
     """
     masks, cost, hazard = np.zeros(1, dtype=object), np.zeros(1), np.array([rest])
     errors = []
@@ -51,9 +58,9 @@ def best_subsets(
         hazard = np.concatenate([hazard + old[element], hazard[fits] + new[element]])
         kept = np.lexsort((hazard, cost))
         kept = kept[_among_least_so_far(hazard[kept], top)]
-        if len(kept) > most:
+        if len(kept) > (room := most()):
             chance = probability(hazard[kept])
-            step = float(np.ptp(chance)) / (most // 4) or 1e-300
+            step = float(np.ptp(chance)) / (room // 4) or 1e-300
             kept = kept[np.sort(np.unique((chance - chance.min()) // step, return_index=True)[1])]
             errors.append(step)
         masks, cost, hazard = masks[kept], cost[kept], hazard[kept]

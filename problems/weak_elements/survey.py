@@ -25,12 +25,14 @@ class Survey:
     fits: Sequence[Fit]
     fitted: dict[str, Slope]
     seed: int
+    #: Whether the time limit passed while the slopes were fitted, so that none is used.
+    out_of_time: bool = False
 
     @cached_property
     def slopes(self) -> list[float | None]:
         """dQ/dU of each feeder. Either all have one or none has."""
         known = {name: s.at.slope for name, s in self.fitted.items()} | self.study.given_slopes
-        return [known.get(name) for name in self.fleet.feeders]
+        return [None if self.out_of_time else known.get(name) for name in self.fleet.feeders]
 
     @property
     def has_slopes(self) -> bool:
@@ -40,7 +42,7 @@ class Survey:
     @cached_property
     def _sizes(self) -> Floats:
         """What each slope is divided by before clustering."""
-        if not self.study.relative_slope:
+        if not (self.study.relative_slope and self.has_slopes):
             return np.ones(len(self.fleet.feeders))
         return np.abs([self.fitted[name].at.power for name in self.fleet.feeders])
 
@@ -93,6 +95,7 @@ class Survey:
         unsettled = [name for name, slope in self.fitted.items() if slope.sign == "undetermined"]
         found = [
             alarms and f"Hard-limit alarms, whatever the scores: {listing(alarms, 5)}.",
+            self.out_of_time and "The time limit passed while slopes were fitted; none is used.",
             *self._grouping_warnings(),
             unsettled and f"The sign of dQ/dU is undetermined on {listing(unsettled, 6)}.",
             *fit_warnings(self.study, self.fits, list(self.fitted.values())),
@@ -144,5 +147,11 @@ def survey(study: WeakElementsStudy, options: Options) -> Survey:
     fleet = study.assessed()
     unknown = set(fleet.feeders) - set(study.given_slopes)
     wanted = [s for s in study.samples() if s.quantity == "q" and s.feeder in unknown]
-    fits, slopes = fit_study(study, wanted, replace(options, solver="highs"))
+    if not wanted:
+        return Survey(study, fleet, (), {}, options.seed)
+    from problems.load_characteristic.exact import remembered_optimum  # Pyomo is slow to import
+
+    fits, slopes = fit_study(study, wanted, replace(options, solver="highs"), remembered_optimum)
+    if len(fits) < len(wanted):
+        return Survey(study, fleet, (), {}, options.seed, out_of_time=True)
     return Survey(study, fleet, fits, {s.samples.feeder: s for s in slopes}, options.seed)

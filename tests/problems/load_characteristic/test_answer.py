@@ -10,7 +10,7 @@ import pytest
 import optimiser
 from problems.exhibits import Chart
 from problems.kinds import starter_folder
-from problems.load_characteristic import KIND
+from problems.load_characteristic import KIND, exact, fitting
 from problems.load_characteristic.study import LoadCharacteristicStudy
 from problems.tables import Names
 
@@ -199,3 +199,26 @@ def test_the_exported_programme_has_the_same_optimum(tmp_path):
     highs.readModel(str(tmp_path / "bands.lp"))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(solve(columns).summary["width"], rel=1e-6)
+
+
+def test_the_headline_says_when_the_bounds_shape_the_slope():
+    bounded, free = solve({"q": U**2}), solve({"q": U**2}, coefficient_bounds=False)
+    assert slope(free)["slope"] == pytest.approx(2.1) and slope(bounded)["slope"] > 3
+    assert "bounds, more than the samples, shape the slope on F" in bounded.headline
+    assert "bounds" not in free.headline
+
+
+@pytest.mark.parametrize("solver", ["auto", "ga"])
+def test_at_the_time_limit_the_bands_so_far_are_given_and_nothing_is_claimed(monkeypatch, solver):
+    monkeypatch.setattr(fitting, "LEAST_SECONDS", 0)
+    result = optimiser.solve(study({"p": U, "q": Q}), solver, time_limit=1e-9)
+    assert (result.status, list(result.tables["fits"]["quantity"])) == ("unknown", ["p"])
+    assert "1 of 2 bands" in result.headline and not result.summary
+
+
+def test_each_run_solves_its_own_programmes(monkeypatch):
+    made, programme = [], exact.LinearProgramme
+    monkeypatch.setattr(exact, "LinearProgramme", lambda *a: made.append(a) or programme(*a))
+    for _ in range(2):
+        solve({"q": Q}, coefficient_bounds=False)
+    assert len(made) == 2

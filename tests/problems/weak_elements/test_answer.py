@@ -9,6 +9,7 @@ import pytest
 import optimiser
 from problems.exhibits import Chart
 from problems.kinds import starter_folder
+from problems.load_characteristic import fitting
 
 CABLE = {
     "resistance": 290,
@@ -191,3 +192,12 @@ def test_bad_input_is_refused(cells, keys, words):
 )
 def test_doubtful_input_is_warned_of(cells, keys, words):
     assert any(words in w for w in solve(element(**cells), element("B"), **keys).warnings)
+
+
+@pytest.mark.parametrize("relative", [False, True])
+def test_slopes_cut_short_by_time_are_all_left_out(monkeypatch, published, relative):
+    monkeypatch.setattr(fitting, "LEAST_SECONDS", 0)
+    result = optimiser.solve(published | {"relative_slope": relative}, time_limit=1e-9)
+    feeders = result.tables["feeders"]
+    assert feeders["slope"].isna().all() and feeders["feeder"].iloc[0] == "F5"
+    assert any("time limit" in warning for warning in result.warnings)

@@ -11,6 +11,7 @@ from problems.errors import StudyError
 from problems.study import Options
 from problems.weak_elements import KIND, plans
 from problems.weak_elements.study import WeakElementsStudy
+from problems.weak_elements.subsets import best_subsets
 
 CONSEQUENCES = {"A": 100, "B": 40, "C": 0}
 
@@ -128,6 +129,14 @@ def test_thinned_sets_give_a_true_gap_and_no_proof(monkeypatch):
     (loss, cost), least = pairs(result.variants)[0], best_losses(costs, costs / 20_000, 5000, 1)[0]
     assert result.status == "feasible" and any("not proved" in w for w in result.warnings)
     assert cost <= 5000 and loss * (1 - result.solver.gap) <= least <= loss + 1e-9 <= 1.02 * least
+
+
+def test_sets_are_thinned_as_soon_as_time_runs_out_within_a_feeder():
+    costs, room = np.random.default_rng(0).uniform(1, 2, 14), iter([10**6] * 10 + [40] * 4)
+    sets = best_subsets(
+        costs, costs / 100, 0 * costs, 0, budget=math.inf, top=1, most=lambda: next(room)
+    )
+    assert len(sets.cost) <= 40 and sets.error > 0
 
 
 def test_an_unreachable_loss_says_what_it_would_cost():
