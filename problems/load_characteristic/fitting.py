@@ -179,7 +179,8 @@ def opposes_voltage(samples: Samples) -> bool:
 def fit_warnings(study: MeasuredStudy, fits: Sequence[Fit], slopes: Sequence[Slope]) -> list[str]:
     """Each doubt about the fits once, with the feeders it concerns."""
     opposed: dict[Quantity, list[str]] = {"p": [], "q": []}
-    measured = study.samples()
+    fitted = {fit.samples.feeder for fit in fits}
+    measured = [samples for samples in study.samples() if samples.feeder in fitted]
     with_p = {s.feeder for s in measured if s.quantity == "p"}
     for samples in measured:
         if (samples.quantity == "p" or samples.feeder not in with_p) and opposes_voltage(samples):

@@ -201,3 +201,12 @@ def test_slopes_cut_short_by_time_are_all_left_out(monkeypatch, published, relat
     feeders = result.tables["feeders"]
     assert feeders["slope"].isna().all() and feeders["feeder"].iloc[0] == "F5"
     assert any("time limit" in warning for warning in result.warnings)
+
+
+def test_measurements_that_give_no_slope_raise_no_doubts_about_it():
+    rows = [{"feeder": "A", "voltage": u, "q": 2 - u} for u in np.linspace(0.9, 1.1, 9).tolist()]
+    keys = {"measurements": rows, "base_voltage": 1, "base_power": 1}
+    fitted = solve(element(), **keys)
+    given = solve(element(), feeders=[{"feeder": "A", "slope": 1}], **keys)
+    assert any("driving the voltage" in warning for warning in fitted.warnings)
+    assert not any("driving the voltage" in warning for warning in given.warnings)
