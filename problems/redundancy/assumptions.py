@@ -11,8 +11,11 @@ from problems.redundancy.plant import Plant
 from problems.redundancy.scope import gaps
 
 
-def assumptions(plant: Plant, in_series: bool) -> Iterator[str]:
-    """The assumptions of the models that this plant calls for."""
+def assumptions(plant: Plant, in_series: bool, has_first_failure: bool) -> Iterator[str]:
+    """The assumptions of the models that this plant calls for.
+
+    Without `has_first_failure`, the system has no reliability or MTTF, whatever its stages have.
+    """
     is_repaired, is_switched = plant.is_repaired, plant.switch_success < 1
     if in_series:
         yield "The stages are in series and fail independently: the system is up when all are."
@@ -29,7 +32,7 @@ def assumptions(plant: Plant, in_series: bool) -> Iterator[str]:
             "Every failure is noticed at once and its repair starts at once, however many units "
             "are down. Repair times are exponential with the mean mttr."
         )
-        if plant.defined & {"unreliability", "mttf"}:
+        if has_first_failure and plant.defined & {"unreliability", "mttf"}:
             yield "Reliability and MTTF start from new units and count repairs in a working stage."
     if (np.isnan(plant.components.mttr) & (plant.components.rate > 0)).any():
         yield "Units with no mttr are not repaired."

@@ -28,11 +28,11 @@ def searched_families(study: RedundancyStudy, options: StageOptions) -> list[str
     if set(named) - {"mttf"}:
         return named
     others = (f for f in ("unavailability", "unreliability", "mttf") if f in study.plant.defined)
-    usable = (f for f in others if f not in named and not gaps(options, f) and _holds(study, f))
+    usable = (f for f in others if f not in named and not gaps(options, f) and holds(study, f))
     return [*named, *islice(usable, 1)]
 
 
-def _holds(study: RedundancyStudy, family: str) -> bool:
+def holds(study: RedundancyStudy, family: str) -> bool:
     """Whether a stage's figure combines into the system's: not where a network hides a repair."""
     if study.structure is None or family == "unavailability":
         return True

@@ -122,7 +122,8 @@ def _result(study: RedundancyStudy, shown: StageOptions, options: StageOptions) 
     plant = study.plant
     resources = [study.column(name) for name in plant.resources]
     main, *others = (FAMILIES[family] for family in _families(study))
-    notes = [*assumptions(plant, in_series=not study.structure), *omissions(shown)]
+    has_first_failure = formulation.holds(study, "mttf")
+    notes = [*assumptions(plant, not study.structure, has_first_failure), *omissions(shown)]
     if study.structure:
         notes += formulation.system_of(study, options, []).assumptions()
     return Result(

@@ -446,3 +446,11 @@ def test_a_stage_that_cannot_be_built_names_the_cap_and_the_fewest_units():
     rows = alike_stages(1, reliability=0.5, min_units=6)
     (fault,) = KIND.study.model_validate({"components": rows, "minimise": "cost"}).faults()
     assert '"min_units"' in fault.message and 'Set "max_units"' in fault.message
+
+
+@pytest.mark.parametrize(("paths", "is_given"), [([["a", "b"]], True), ([["a"], ["b"]], False)])
+def test_nothing_is_assumed_of_an_mttf_that_is_not_given(paths, is_given):
+    rows = [{"stage": s, "component": "c", "cost": 1, "mtbf": 1000, "mttr": 5} for s in "ab"]
+    result = solve(rows, structure={"paths": paths}, maximise="availability", max_units=2)
+    assert (result.variants[0].measures["mttf"] is not None) == is_given
+    assert any("start from new units" in note for note in result.assumptions) == is_given
