@@ -125,7 +125,8 @@ class _Evidence:
         """Whether it is precise enough, or so rare that no further batches would settle it."""
         batches, size = len(self.totals), self.prediction.event_size
         expected = self.prediction.value * sum(self.exposures) / size if size else math.inf
-        hopeless = not self.events and expected / batches * _MOST_BATCHES < 1
+        is_remote = self.prediction.value == 0 or expected / batches * _MOST_BATCHES < 1
+        hopeless = is_remote and not self.events
         return hopeless or self.reach <= precision
 
     def verdict(self) -> tuple[bool | None, str]:

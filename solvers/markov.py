@@ -111,7 +111,7 @@ def periodic(chain: Chain[State], period: float, rewards: Floats) -> tuple[Float
     moves, means = _propagate(chain, period, rewards)
     landings, landing_of = np.unique(chain.jumps, return_inverse=True)
     gathering = sparse.csr_array((np.ones(len(moves)), (np.arange(len(moves)), landing_of)))
-    after = _balance(moves[landings] @ gathering)
+    after = _balance(np.asarray(moves[landings] @ gathering))
     return after @ moves[landings], after @ means[landings]
 
 
@@ -160,7 +160,7 @@ def _product(left: Floats, right: Floats) -> Floats:
 def _balance(flows: Floats) -> Floats:
     """The stationary vector of a matrix of rates or probabilities; its diagonal is not read."""
     links = flows > 0
-    count, labels = csgraph.connected_components(sparse.csr_array(links), connection="strong")
+    count, labels = csgraph.connected_components(links, connection="strong")
     leaking = labels[(links & (labels[:, None] != labels)).any(axis=1)]
     closed = np.setdiff1d(np.arange(count), leaking)
     if len(closed) > 1:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,7 @@ _INSTANT_REPAIR = 1 / 60
 
 _PERIOD = Axis("Period (h)", "log")
 _TITLES = {
-    "unavailability": ("Availability", "Unavailability (1 - availability)"),
+    "unavailability": ("Unavailability", "Unavailability (1 - availability)"),
     "emergency_rate": ("Emergency rate", "Emergencies per station-hour"),
     "pre_emergency_rate": ("Pre-emergency rate", "Hidden faults per station-hour"),
     "cost": ("Cost", "Cost a year"),
@@ -67,6 +68,9 @@ def against_period(
 def admissible_region(model: Model, shown: Plan, plans: Sequence[Plan]) -> Iterator[Chart]:
     """The longest repair time at each period, for as many crews as the plan shown has."""
     goal = model.study.goal
+    # The region takes hundreds of evaluations, too many for any but the smallest exact chains.
+    is_swapped = model.method(shown.crew) == "exact" and model.largest_group(shown.crew) > 2
+    model = replace(model, solver="decomposition") if is_swapped else model
     fastest = shown.crew.model_copy(update={"repair_time": _INSTANT_REPAIR})
     scan = Scan(model, fastest, goal)
     windows = scan.windows() if goal.limits else []
@@ -80,22 +84,31 @@ def admissible_region(model: Model, shown: Plan, plans: Sequence[Plan]) -> Itera
     if not edges:
         return
     alike = [p for p in plans if p.crew.count == shown.crew.count and p.period <= end]
+    repairs = [crew.repair_time for crew in model.study.crews]
     finite = [hours for _, longest in edges for hours in longest if hours < math.inf]
-    slowest = max(crew.repair_time for crew in model.study.crews)
-    top = min(max([2 * slowest, *finite]) if finite else math.inf, 5 * slowest)
+    floor, top = min(repairs) / 4, max(2 * max(repairs), *finite, 0)
     series = [
-        Series("Admissible", x, [0.0] * len(x), "band", [min(y, top) for y in ys], group="region")
-        for x, ys in edges
+        Series(
+            "Admissible",
+            x,
+            [floor] * len(x),
+            "band",
+            np.clip(y, floor, top).tolist(),
+            group="region",
+        )
+        for x, y in edges
     ]
     if alike:
         x, y = [plan.period for plan in alike], [plan.crew.repair_time for plan in alike]
-        series.append(Series("Ranked plans", x, y, "points", labels=[p.crew.crew for p in alike]))
+        series.append(Series("Ranked plans", x, y, "points"))
     count = shown.crew.count
     caption = f"Every limit is kept in the shaded region, with {count:,} crew{'s' * (count > 1)}."
     if any(hours > top for _, longest in edges for hours in longest):
         caption += " The region goes on above the chart."
+    if is_swapped:
+        caption += " It is drawn with the decomposition."
     title = "Admissible region of period and repair time"
-    yield Chart(title, _PERIOD, Axis("Mean repair time (h)"), tuple(series), caption=caption)
+    yield Chart(title, _PERIOD, Axis("Mean repair time (h)", "log"), tuple(series), caption=caption)
 
 
 def cost_split(study: MaintenanceStudy, plans: Sequence[Plan]) -> Iterator[Chart]:
@@ -128,7 +141,7 @@ def over_time(study: MaintenanceStudy, plan: Plan, curves: Curves) -> Iterator[C
             Axis(axis),
             series,
             _limit_marks(study.goal, key, "Limit on the mean"),
-            caption=f"For {plan.variant(0).label}.",
+            caption=f"Plan: {plan.variant(0).label}.",
         )
 
 

@@ -39,8 +39,8 @@ def curves(model: Model, crew: Crew, period: float) -> Curves:
     # The exact chain is right at any step; the implicit steps of the decomposition must be short.
     steps = _steps(process, length, 16 if method == "exact" else 512)
     history = import_module(f"problems.maintenance.{_MODULES[method]}").history
-    total = sum(many * history(each, study.initial_latent, steps, periods) for each, many in groups)
-    values = station_measures(study, Condition(*total.T, *np.zeros(3)))
+    parts = [many * history(each, study.initial_latent, steps, periods) for each, many in groups]
+    values = station_measures(study, Condition(*np.sum(parts, axis=0).T, *np.zeros(3)))
     return Curves(np.cumsum([0.0, *steps * periods]), np.column_stack(values))
 
 

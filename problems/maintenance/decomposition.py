@@ -5,7 +5,7 @@ that gives how often a station is latent, and so the failure rates of the crew's
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -116,8 +116,9 @@ def _settle(process: Process, levels: int, found: float) -> Steady | None:
 def _leap(old: _Guess, new: _Guess, ratio: float) -> _Guess:
     """Go to where steps that shrink by `ratio` would end (Aitken), or as near as is possible."""
     reach = min(ratio / (1 - ratio), 1000) if ratio < 1 else 0.0
+    pairs: list[tuple[Any, Any]] = list(zip(old, new, strict=True))
     while abs(reach) > 0.1:
-        leap = _Guess._make(b + reach * (b - a) for a, b in zip(old, new, strict=True))
+        leap = _Guess._make(b + reach * (b - a) for a, b in pairs)
         if leap.wait > 0 and leap.interruptions >= 0 and 0 <= leap.found <= 1:
             chances = np.maximum(leap.chances, 0)
             return leap._replace(shares=leap.shares.clip(0, 1), chances=chances / chances.sum())

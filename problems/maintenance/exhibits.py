@@ -1,14 +1,14 @@
 """The tables of a maintenance result, and the order of its exhibits."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import astuple
 from functools import cache
 
 from problems.errors import StudyError
 from problems.exhibits import Exhibit, Record, Table
 from problems.maintenance import charts
 from problems.maintenance.curves import MEASURES, Curves, curves
-from problems.maintenance.model import USUALLY_EXACT, Model, OutOfTimeError
+from problems.maintenance.model import Model, OutOfTimeError
 from problems.maintenance.plans import Found, Plan
 from problems.maintenance.study import CREW, CREW_LOAD, DROPPED_ORDERS, PERIOD, Crew
 from problems.maintenance.windows import Scan, Window, longest_repair
@@ -19,9 +19,6 @@ _RANK = Column("rank", "Rank", "count")
 
 def exhibits(model: Model, found: Found, shown: Plan) -> list[Exhibit]:
     """The limits first, then the charts of `shown`, which is the best plan or the nearest miss."""
-    # Charts take hundreds of evaluations, too many for the largest exact chain.
-    is_slow = any(model.largest_group(crew) > USUALLY_EXACT for crew in model.study.crews)
-    drawn = replace(model, solver="auto") if is_slow and model.solver == "exact" else model
 
     @cache
     def windows(crew: Crew) -> list[Window]:
@@ -33,8 +30,8 @@ def exhibits(model: Model, found: Found, shown: Plan) -> list[Exhibit]:
     return [
         _limits(model, windows),
         _repair_time_limits(model, found.plans),
-        *_if_possible(lambda: charts.against_period(drawn, crews, shown, windows(shown.crew))),
-        *_if_possible(lambda: charts.admissible_region(drawn, shown, found.plans)),
+        *_if_possible(lambda: charts.against_period(model, crews, shown, windows(shown.crew))),
+        *_if_possible(lambda: charts.admissible_region(model, shown, found.plans)),
         _crew_load(model, plans, bool(found.plans)),
         *charts.cost_split(model.study, found.plans),
         *charts.over_time(model.study, shown, over_time),
@@ -66,7 +63,7 @@ def _table(
 def _limits(model: Model, windows: Callable[[Crew], list[Window]]) -> Table:
     def rows() -> Iterator[Record]:
         for crew in model.study.crews:
-            ends = [(w.low, w.high, w.low_binds, w.high_binds) for w in windows(crew)]
+            ends = [astuple(window) for window in windows(crew)]
             for row in ends or [(None,) * 4]:
                 cells = (crew.crew, *row, bool(ends), model.method(crew))
                 yield dict(zip((column.key for column in columns), cells, strict=True))
@@ -145,5 +142,5 @@ def _worst_values(plan: Plan, over_time: Curves) -> Table:
         Column("worst", "Worst", "risk"),
         Column("at", "First reached", "hours"),
     )
-    caption = f"For {plan.variant(0).label}, over the hours drawn. Rates are per station-hour."
+    caption = f"Plan: {plan.variant(0).label}. Over the hours drawn; rates are per station-hour."
     return Table("worst_values", "Worst values from commissioning", columns, rows, caption)

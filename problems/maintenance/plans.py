@@ -1,8 +1,10 @@
 """The search for the best plans: a crew alternative with a period."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from problems.exhibits import Record
 from problems.formatting import show
 from problems.goal import Goal, Limit
 from problems.maintenance.model import Model, OutOfTimeError, figure
@@ -36,7 +38,7 @@ class Plan:
 
     def variant(self, rank: int) -> Variant:
         """The plan as a result holds it."""
-        design = {"crew": self.crew.crew, "period": self.period}
+        design: Record = {"crew": self.crew.crew, "period": self.period}
         return Variant(
             rank, f"{self.crew.crew}, {rounds_text(self.period)}", [design], self.measures
         )
@@ -71,7 +73,8 @@ def rounds_text(period: float) -> str:
     """A period in a sentence: "a round every 2 weeks", or "no rounds"."""
     if period == NEVER:
         return "no rounds"
-    return f"a round every {CALENDAR.get(period, show(period, 'hours')).removeprefix('1 ')}"
+    plain = show(period, "hours") if period % 24 else f"{period / 24:,.0f} days"
+    return f"a round every {CALENDAR.get(period, plain).removeprefix('1 ')}"
 
 
 def search(model: Model, goal: Goal, options: Options) -> Found:
@@ -79,6 +82,7 @@ def search(model: Model, goal: Goal, options: Options) -> Found:
     found, listed = Found(), model.study.listed_periods
     leading: list[Plan] = []
     others: list[Plan] = []
+    rest: list[float]
     for crew in model.study.crews:
         if options.progress:
             options.progress(f"Looking at the crew {crew.crew}")
@@ -116,9 +120,17 @@ def _picks(scan: Scan, windows: Sequence[Window], top: int) -> tuple[list[float]
     if not bests or top == 1:
         return bests[:1], []
     near = min(bests[0], max(CALENDAR))
-    inside = [p for p in CALENDAR if p not in bests and any(w.low <= p <= w.high for w in windows)]
-    inside.sort(key=lambda period: max(period / near, near / period))
-    return bests[:1], [*bests[1:], *filter(scan.admits, inside[:3])]
+    unit = 24.0 if near < 10 * 168 else 168.0
+    whole = [unit * math.floor(near / unit), unit * math.ceil(near / unit)]
+
+    def nearest_first(periods: Iterable[float]) -> list[float]:
+        inside = (p for p in periods if any(w.low <= p <= w.high for w in windows))
+        return sorted(inside, key=lambda period: max(period / near, near / period))
+
+    is_round = bests[0] in CALENDAR or bests[0] > near
+    rounded = [*nearest_first([] if is_round else whole)[:1], *nearest_first(CALENDAR)]
+    others = [period for period in dict.fromkeys(rounded) if period not in bests][:3]
+    return bests[:1], [*bests[1:], *filter(scan.admits, others)]
 
 
 def best_on(model: Model, limit: Limit, others: Sequence[Limit]) -> float | None:

@@ -64,7 +64,12 @@ def solve(study: MaintenanceStudy, options: Options) -> Result:
 
 def evaluate(study: MaintenanceStudy, designs: Sequence[Design]) -> list[Measures]:
     """The measures of plans that were chosen under other inputs."""
-    return [plan.measures for plan in _plans(Model(study), designs)]
+    found, listed, (low, high) = _plans(Model(study), designs), study.listed_periods, study.span
+    for plan in found:
+        if not (plan.period in listed if listed else low <= plan.period <= high):
+            message = f"{plans.rounds_text(plan.period)} is not among the periods allowed."
+            raise StudyError(Fault(("period",), message))
+    return [plan.measures for plan in found]
 
 
 def _plans(model: Model, designs: Sequence[Design]) -> list[Plan]:

@@ -27,6 +27,7 @@ NEVER = math.inf
 SHORTEST_PERIOD = 1 / 60
 LONGEST_TIME = 1000 * HOURS_PER_YEAR
 MOST_STATIONS_PER_CREW = 2000
+MOST_PLANS = 20_000
 
 PERIOD = Column("period", "Period", "hours")
 CREW = Column("crew", "Crew", "text")
@@ -74,7 +75,7 @@ class Span(Model):
 
 Periods = Annotated[
     Annotated[Period, Tag("one")]
-    | Annotated[tuple[Period, ...], Field(min_length=1, max_length=10_000), Tag("list")]
+    | Annotated[tuple[Period, ...], Field(min_length=1), Tag("list")]
     | Annotated[Span, Tag("range")],
     Discriminator(_form),
 ]
@@ -131,7 +132,7 @@ class MaintenanceStudy(Study):
         default_factory=lambda: Span.model_validate({}),
         description='Time between rounds: one, a list, or {from, to}; "never" is no rounds',
     )
-    crews: tuple[Crew, ...] = Field(min_length=1, max_length=1000, description="The alternatives")
+    crews: tuple[Crew, ...] = Field(min_length=1, max_length=200, description="The alternatives")
     visit_cost: Amount = Field(0.0, description="Cost of a completed visit")
     emergency_cost: Amount = Field(0.0, description="Cost of an emergency")
     downtime_cost: Amount = Field(0.0, description="Cost of a station-hour down")
@@ -159,6 +160,8 @@ class MaintenanceStudy(Study):
         if isinstance(self.period, Span) and self.period.start > self.period.to:
             start, to = self.period.start, self.period.to
             yield Fault(("period",), f'"from" ({start:g} h) is longer than "to" ({to:g} h).')
+        if (plans := len(self.crews) * len(self.listed_periods)) > MOST_PLANS:
+            yield Fault(("period",), f"{plans:,} plans are more than {MOST_PLANS:,}; give a range.")
         if self.baseline is not None and len(self.baseline) != 1:
             yield Fault(
                 ("baseline",), f"give one row of crew and period, not {len(self.baseline)}."

@@ -39,7 +39,7 @@ def recommendation(found: Found) -> str:
         "No rounds at all, with" if best.period == NEVER else f"Do {rounds_text(best.period)} with"
     )
     text = f'{start} the crew "{best.crew.crew}": {_achieves(best)}'
-    text += "." if cost is None else f", for {show(float(round(cost, 2)), 'money')} a year."
+    text += "." if cost is None else f", for {show(cost, 'money')} a year."
     windows = found.windows.get(best.crew.crew, [])
     for window in (w for w in windows if w.low <= best.period <= w.high and w.low < w.high):
         text += f" Its period may lie from {_ends(window)}"
@@ -83,7 +83,7 @@ def never_note(model: Model, goal: Goal, found: Found) -> str:
     return (
         f"No rounds at all would {'be better still' if found.plans else 'meet the limits'}, with "
         f'the crew "{best.crew.crew}": {_achieves(best)}'
-        f"{'' if cost is None else ', for ' + show(float(round(cost, 2)), 'money') + ' a year'}. "
+        f"{'' if cost is None else ', for ' + show(cost, 'money') + ' a year'}. "
         'To admit that plan, give "never" as a period or as the end of the range.'
     )
 
@@ -167,6 +167,7 @@ def assumptions(model: Model) -> Iterator[str]:
             f"{show(TOLERANCE, 'share')} where rounds overrun or the crew is heavily loaded, and "
             f"{show(STRAINED_TOLERANCE, 'share')} where a backlog can feed itself."
         )
+        yield "Its curves over time are rougher: they understate a heavily loaded crew's backlog."
     low, high = study.span
     yield (
         f"Windows were sought from {show(low, 'hours')} to {_period(high)} by a scan that refines "

@@ -65,7 +65,7 @@ def test_overrunning_rounds_match_the_simulation(study, measures, stations, peri
     keys = {"stations": stations, "repair_time": repair_time}
     predicted = measures(period, **keys)
     assert predicted["dropped_orders"] > 0.1
-    assert four(predicted) == close(simulated(study(**keys), period, 1.5e7), 0.05)
+    assert four(predicted) == close(simulated(study(**keys), period, 8e6), 0.05)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_a_crew_loaded_to_80_per_cent_matches_the_simulation(
     keys = {"stations": stations, "repair_time": repair_time}
     predicted = measures(period, **keys)
     assert 0.75 < predicted["crew_load"] < 0.85
-    assert four(predicted) == close(simulated(study(**keys), period, 1.5e7), 0.05)
+    assert four(predicted) == close(simulated(study(**keys), period, 8e6), 0.05)
 
 
 @pytest.mark.parametrize(

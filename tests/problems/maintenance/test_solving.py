@@ -37,6 +37,7 @@ def test_the_example_has_a_window_that_ends_a_little_short_of_720_hours(examples
     for row in rows(result, "limits"):
         assert (row["min_binds"], row["max_binds"]) == ("availability", "emergency_rate")
         assert 330 < row["min_period"] < 340 and 650 < row["max_period"] < 720
+    assert result.variants[1].label == "on call, a round every 27 days"
     assert result.goal.missed_by(result.baseline.measures)
     assert (result.status, result.solver.name) == ("feasible", "decomposition")
     titles = [chart.title for chart in result.exhibits if isinstance(chart, Chart)]
@@ -108,7 +109,7 @@ def test_rank_1_beats_a_dense_grid_and_the_rest_are_calendar_periods(study, solv
     assert values[0] <= min(sign * m[key] for m in grid if not result.goal.missed_by(m))
     assert not any(result.goal.missed_by(variant.measures) for variant in result.variants)
     designs = [variant.design[0] for variant in result.variants]
-    odd = [row["crew"] for row in designs if row["period"] % 168 and row["period"] % 730]
+    odd = [row["crew"] for row in designs if row["period"] % 24 and row["period"] % 730]
     assert sorted(odd) == ["fast", "pair", "slow"] and len(designs) == 10
 
 
@@ -217,10 +218,12 @@ def test_a_time_limit_proves_nothing(solve):
 
 def test_a_design_is_evaluated_under_other_inputs(study, measures):
     designs = [[{"crew": "ours", "period": 500.0}], [{"crew": "ours", "period": None}]]
-    found = KIND.evaluate(study(stations=9), designs)
+    found = KIND.evaluate(study(stations=9, period={"to": "never"}), designs)
     assert found == [measures(500, stations=9), measures(NEVER, stations=9)]
     with pytest.raises(StudyError, match='"ours" is not one of the crews'):
         KIND.evaluate(study(crews=CREWS), designs)
+    with pytest.raises(StudyError, match="500 h is not among the periods"):
+        KIND.evaluate(study(period=[720, "never"]), designs)
 
 
 @pytest.mark.parametrize(("stations", "states"), [(1, 9), (7, 1 + 7 * 3 + 8 * 3 + 3), (200, 13)])
@@ -258,6 +261,7 @@ def test_the_simulation_confirms_a_plan_and_flags_a_wrong_prediction(study, solv
         ({"period": {"from": "1 y", "to": "1 w"}}, "is longer than"),
         ({"period": [720, "soon"]}, '"soon" is not a duration'),
         ({"period": []}, "at least 1"),
+        ({"period": list(range(1, 9000))}, "give a range"),
         ({"period": 0}, "more than 0"),
         ({"period": {"from": 1, "until": 2}}, "no such key"),
         ({"period": "1 s"}, "outside what can be modelled"),
