@@ -90,8 +90,9 @@ def _table(key: str, table: Any) -> Table:
         | getattr(row, "resources", {})
         for row in table
     ]
+    names = [*(table[0].named_by if table else ()), *(name for row in rows for name in row)]
     columns = []
-    for name in dict.fromkeys(name for row in rows for name in row):
+    for name in dict.fromkeys(names):
         figure = measured(fields[name]) if name in fields else None
         style = _STYLES.get(figure.dimension, "number") if figure else "number"
         is_text = name in fields and figure is None

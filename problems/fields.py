@@ -14,6 +14,9 @@ from problems.errors import quoted
 
 Dimension = Literal["number", "duration", "rate", "share"]
 
+#: Pasted text brings these along, and no one can see that they make two names of one.
+_UNSEEN = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff\xad")
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -32,9 +35,12 @@ def parse_name(value: object) -> str:
         return str(int(value))
     if isinstance(value, datetime) and value.time() == time():
         return str(value.date())
-    if not isinstance(value, str | numbers.Real | date) or not str(value).strip():
+    name = str(value) if isinstance(value, str | numbers.Real | date) else ""
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name.translate(_UNSEEN))
+    if not name.strip():
         raise ValueError(f"{quoted(value)} is not a name.")
-    return unicodedata.normalize("NFC", str(value).strip())
+    return name.strip()
 
 
 def _positive(number: float) -> float:

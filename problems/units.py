@@ -32,7 +32,10 @@ _NUMBER = re.compile(
 )
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "−": "-", "’": "'"})
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*")
+#: In threes, or as in India: 1,25,000.
+_GROUPED = re.compile(
+    r"[+-]?[1-9](?:[0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*|[0-9]?(?:,[0-9]{2})+,[0-9]{3})"
+)
 _SIMPLE = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _LONGEST = 200
 
@@ -58,7 +61,8 @@ def decimal_mark(text: str) -> DecimalMark | Literal["either"] | None:
     if not match[2] and _EITHER_WAY.fullmatch(match[1]):
         return "either"
     is_grouping = len(marks) > 1 and len(set(marks)) == 1
-    return "point" if (marks[-1] == ".") != is_grouping else "comma"
+    mark: DecimalMark = "point" if (marks[-1] == ".") != is_grouping else "comma"
+    return mark if _digits(match[1], mark) else None  # 31.03.2025 is no number
 
 
 def plain(text: str, mark: DecimalMark | None = None) -> str:
@@ -74,13 +78,8 @@ def plain(text: str, mark: DecimalMark | None = None) -> str:
         if mark is None and "," in match[1]:
             raise AmbiguousNumberError(text)
         shown = mark
-    whole, point, fraction = match[1].partition("," if shown == "comma" else ".")
-    if _GROUPED.fullmatch(whole):
-        whole = re.sub("[ '.,]", "", whole)
-    digits = whole + ("." if point else "") + fraction
-    if not re.fullmatch(r"[+-]?[0-9]*\.?[0-9]*", digits):
-        return text
-    return f"{digits}{match[2] or ''} {match[3]}".rstrip()
+    digits = _digits(match[1], shown)
+    return f"{digits}{match[2] or ''} {match[3]}".rstrip() if digits else text
 
 
 def parse_number(value: object) -> float:
@@ -181,10 +180,11 @@ def items_in(text: str) -> list[str]:
 
 def scaled(value: object, factor: float) -> str | None:
     """A figure times a factor, in its own unit and in decimal; None if it is not one figure."""
-    number, unit = _split(value)
+    number, unit = _split(parse_duration(value) if isinstance(value, timedelta) else value)
     if number is None or re.search(r"[0-9]", unit.replace("-1", "")):
         return None
-    return f"{number * Decimal(repr(float(factor))):.15e} {unit}".rstrip()
+    product = float(number * Decimal(repr(float(factor))))
+    return f"{repr(product).removesuffix('.0')} {unit}".rstrip()
 
 
 def complement(share: float) -> float:
@@ -199,6 +199,15 @@ def _simple(value: object) -> float | None:
     if isinstance(value, int | float) and not isinstance(value, bool) and 1e-99 < value < 1e99:
         return float(value)
     return None
+
+
+def _digits(written: str, mark: DecimalMark | None) -> str | None:
+    """A number's digits with a decimal point; None if its marks and groups make no number."""
+    whole, point, fraction = written.partition("," if mark == "comma" else ".")
+    if _GROUPED.fullmatch(whole):
+        whole = re.sub("[ '.,]", "", whole)
+    digits = whole + ("." if point else "") + fraction
+    return digits if re.fullmatch(r"[+-]?[0-9]*\.?[0-9]*", digits) else None
 
 
 def _match(text: str) -> re.Match[str] | None:

@@ -12,9 +12,10 @@ from optimiser.reading.grid import Unreadable
 from optimiser.reading.headers import bare
 from optimiser.reading.shapes import TableModel, keys_of, model_in, tables_of
 from problems.errors import Fault, Location, StudyError, quoted, suggestion
+from problems.fields import parse_name
 from problems.kinds import kind_named
 from problems.study import Study
-from problems.tables import Columns, ResourceRow
+from problems.tables import Columns, Names, ResourceRow
 
 WHAT_IF_KEYS = ("scenarios", "sweep", "uncertainty", "sensitivity")
 #: Keys that any study may have besides those of its kind.
@@ -54,6 +55,7 @@ def cautions(draft: Draft, study: Study) -> Iterator[str]:
         if unused := [quoted(table.headers[name]) for name in table.others if name not in used]:
             are = "column {} is" if len(unused) == 1 else "columns {} are"
             yield f"{table.origin.source}: the {are.format(', '.join(unused))} not used."
+        yield from _near_twins(table, tables_of(type(study))[key])
     yield from (str(draft.placed(caution)) for caution in study.cautions())
 
 
@@ -64,6 +66,20 @@ def faults_in(error: ValidationError, model: type[BaseModel], data: Any) -> list
         at = _path_in(data, detail)
         faults.setdefault(at, Fault(at, _message(detail, model, at)))
     return list(faults.values())
+
+
+def _near_twins(table: InputTable, model: TableModel) -> Iterator[str]:
+    """`Router` and `router` are two stages in series, which is seldom what was meant."""
+    for key in model.named_by[:1]:
+        column = table.cells.get(key, ())
+        names = column.names if isinstance(column, Names) else filter(None, column)
+        first: dict[str, str] = {}
+        for name in dict.fromkeys(map(parse_name, dict.fromkeys(names))):
+            if (twin := first.setdefault("".join(name.casefold().split()), name)) != name:
+                yield (
+                    f"{table.origin.place(None, table.headers.get(key))}: {quoted(twin)} and "
+                    f"{quoted(name)} differ only in case or spaces, but count as two."
+                )
 
 
 def _named_measures(settings: Mapping[str, Any]) -> list[str]:

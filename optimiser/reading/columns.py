@@ -9,8 +9,8 @@ import numpy as np
 from optimiser.reading.conventions import Conventions
 from optimiser.reading.dates import lookalike, read_times
 from optimiser.reading.draft import InputTable
-from optimiser.reading.figures import FigureReader, currencies, infer_decimal_mark
-from optimiser.reading.grid import Grid, Unreadable, is_blank
+from optimiser.reading.figures import FigureReader, agreed_mark, currencies, marks_shown
+from optimiser.reading.grid import Formatted, Grid, Unreadable, is_blank
 from optimiser.reading.headers import Header, HeaderReader, bare, misspelling_of, unit_fault
 from optimiser.reading.shapes import TableModel, keys_of, measured, parts
 from problems.errors import Fault, StudyError, quoted
@@ -47,10 +47,7 @@ class _TableReader:
             raise StudyError(*self.faults)
         figures = {h: cells for h, cells in columns.items() if self.figure(h)}
         if not self.grid.in_place:
-            self.mark = self.conventions.decimal or infer_decimal_mark(
-                (cells for h, cells in figures.items() if h.key or _is_numeric(cells)),
-                self.grid.point_is_usual,
-            )
+            self.mark = self.decimal_mark(figures)
         self.check_currencies(figures)
         cells = {h.key: self.column(h, cells) for h, cells in columns.items() if h.key}
         others = {self.name(h): self.column(h, cells) for h, cells in columns.items() if not h.key}
@@ -104,6 +101,22 @@ class _TableReader:
         if self.is_long and not len(self.grid.origin.rows):
             self.fault(None, "the table has no rows.")
 
+    def decimal_mark(self, figures: dict[Header, Any]) -> DecimalMark | None:
+        """The study's mark, unless the table belies it; else the one that the table shows."""
+        known = marks_shown(cells for header, cells in figures.items() if header.key)
+        others = marks_shown(c for h, c in figures.items() if not h.key and _is_numeric(c))
+        if not (self.is_long or self.grid.point_is_usual):
+            others.pop("point", None)  # an item number such as 1.1 has a point in any country
+        shown, stated = others | known, self.conventions.decimal
+        found = agreed_mark(shown if self.is_long or not stated else known)
+        if stated and found and found != stated and "either" in shown:
+            self.fault(
+                None,
+                f"{quoted(shown['either'])} is ambiguous: the study says "
+                f'"decimal: {stated}", but {quoted(shown[found])} has a decimal {found}.',
+            )
+        return stated or found
+
     def check_currencies(self, figures: dict[Header, Any]) -> None:
         if self.is_long:
             return
@@ -119,7 +132,7 @@ class _TableReader:
         if figure is None:
             if self.is_long and header.key:
                 return self.names(header, cells)
-            return [None if is_blank(cell) else cell for cell in _listed(cells)]
+            return [None if is_blank(cell) else _as_shown(cell) for cell in _listed(cells)]
         reader = FigureReader(figure, header.unit, self.mark, self.grid.point_is_usual)
         if not self.is_long:
             self.check_percentages(header, figure, cells)
@@ -138,16 +151,25 @@ class _TableReader:
         return values
 
     def check_percentages(self, header: Header, figure: Measured, cells: Sequence[Any]) -> None:
-        """A workbook stores a cell shown as 95 % as 0.95, whatever the header says."""
-        if self.grid.from_workbook and figure.dimension == "share" and header.unit == "%":
-            stored = [cell for cell in cells if isinstance(cell, int | float)]
-            if stored and 0 < max(stored) <= 1:
-                self.fault(
-                    header,
-                    f"{max(stored):g} is ambiguous: it may be {max(stored):g} % or, in a cell "
-                    f"formatted as a percentage, {100 * max(stored):g} %. Take the % out of the "
-                    "header and give shares from 0 to 1 or cells formatted as percentages.",
-                )
+        """Under a header in per cent, figures that are all below 1 may be meant as shares."""
+        if figure.dimension != "share" or header.unit != "%":
+            return
+        bare_reader = FigureReader(Measured(), "", self.mark, self.grid.point_is_usual)
+        values, _ = bare_reader.column([c for c in _listed(cells) if not isinstance(c, Formatted)])
+        most = np.nanmax(values, initial=0)
+        if not 0 < most <= 1:
+            return
+        if self.grid.hides_formats:
+            self.fault(
+                header,
+                f"{most:g} is ambiguous: it may be {most:g} % or, in a cell formatted as a "
+                f"percentage, {100 * most:g} %. Save the workbook as xlsx, which tells them apart.",
+            )
+        elif most < 1:
+            self.warnings.append(
+                f"{self.grid.origin.place(None, header.text)}: {most:g} is read as {most:g} %. "
+                f"If it means {100 * most:g} %, take the % out of the header."
+            )
 
     def names(self, header: Header, cells: Sequence[Any]) -> Names:
         texts = [cell if isinstance(cell, str) else _name_or_blank(cell) for cell in _listed(cells)]
@@ -169,13 +191,16 @@ class _TableReader:
 def _listed(cells: Sequence[Any]) -> Sequence[Any]:
     if not isinstance(cells, np.ndarray):
         return cells
-    values = cells.astype("datetime64[us]") if cells.dtype.kind == "M" else cells
-    return [None if cell != cell else cell for cell in values.tolist()]
+    return [None if cell != cell else cell for cell in cells.tolist()]
+
+
+def _as_shown(cell: object) -> object:
+    return str(cell) if isinstance(cell, Formatted) else cell
 
 
 def _name_or_blank(cell: object) -> str:
     try:
-        return parse_name(cell) if cell == cell else ""
+        return parse_name(_as_shown(cell)) if cell == cell else ""
     except ValueError:
         return ""
 

@@ -21,12 +21,16 @@ _MONTHS = (
 _DATE = re.compile(
     r"([0-9]{1,4}|[a-z]{3,9})[ ./-]+([0-9]{1,2}|[a-z]{3,9})[ ,./-]+([0-9]{1,4})(?:[ ,t]+(.+))?"
 )
+_TWO_NUMBERS = re.compile(r"\s*([0-9]{1,2})[ ./-]+([0-9]{1,2})[ ,./-]")
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]m)?")
 #: Where the years 2000 to 2060 lie in other notations.
 _NOTATIONS = {
-    (36_526, 58_440): ("a spreadsheet's dates", "d"),
-    (9.4e8, 2.9e9): ("Unix times", "s"),
+    (36_526, 58_440): 'a spreadsheet\'s dates, head the column "time (d)"',
+    (20_000_101, 20_601_231): "dates, write them like 2025-03-31",
+    (9.4e8, 2.9e9): 'Unix times, head the column "time (s)"',
+    (9.4e11, 2.9e12): 'Unix times in milliseconds, give seconds under "time (s)"',
 }
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9:.,+Z -]+(UTC)?")
 _HOUR = timedelta(hours=1)
 
 
@@ -41,7 +45,11 @@ def read_times(
 ) -> tuple[Times, dict[int, str]]:
     """The column in hours, and its faults by row. Dates with an offset are brought to UTC."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "M":
-        cells = cells.astype("datetime64[us]").tolist()
+        if (gaps := np.isnat(cells)).any():
+            return Times(np.zeros(0)), {int(gaps.argmax()): "the time is missing."}
+        if isinstance(origin := cells.min().item(), datetime):
+            return Times((cells - cells.min()) / np.timedelta64(1, "h"), origin), {}
+        return Times(np.zeros(0)), {int(cells.argmin()): "a date is out of range."}
     try:
         if not _is_date(next((cell for cell in cells if not is_blank(cell)), None)):
             values, faults = hours.column(cells)
@@ -58,11 +66,11 @@ def read_times(
 def lookalike(times: Times) -> str | None:
     """A caution about bare numbers, taken as hours, that may be dates in another notation."""
     if times.origin is None and len(times.hours):
-        for (least, most), (notation, unit) in _NOTATIONS.items():
+        for (least, most), advice in _NOTATIONS.items():
             if least <= times.hours.min() and times.hours.max() <= most:
                 return (
                     f"times such as {times.hours[0]:.15g} are taken as hours. If they are "
-                    f'{notation}, head the column "time ({unit})"; if hours, "time (h)".'
+                    f'{advice}; if hours, head it "time (h)".'
                 )
     return None
 
@@ -78,6 +86,7 @@ def _moments(cells: Sequence[Any], order: DateOrder | None) -> list[datetime]:
     try:
         moments = list(map(datetime.fromisoformat, cells))
     except (TypeError, ValueError):
+        _check_not_half_converted(cells)
         order = order or _shown_order(cells)
         moments = [_moment(row, cell, order) for row, cell in enumerate(cells)]
     aware = [moment.tzinfo is not None for moment in moments]
@@ -92,17 +101,28 @@ def _moments(cells: Sequence[Any], order: DateOrder | None) -> list[datetime]:
         raise _RowError(moments.index(min(moments)), "a date is out of range.") from None
 
 
+def _check_not_half_converted(cells: Sequence[Any]) -> None:
+    """A spreadsheet set to the other order swaps day and month where it can, and leaves text."""
+    days = [cell.day for cell in cells if isinstance(cell, date)]
+    if days and max(days) <= 12:
+        for row, cell in enumerate(cells):
+            if max(_day_and_month(cell)) > 12:
+                raise _RowError(
+                    row,
+                    f"{quoted(cell)} is text among dates, which the spreadsheet may have read "
+                    "with day and month swapped. Import the column again, in the right order.",
+                )
+
+
 def _shown_order(cells: Sequence[Any]) -> DateOrder:
     """The order that a day past the 12th shows. Without one the user must say."""
     doubtful = None
     for row, cell in enumerate(cells):
-        match = _DATE.fullmatch(cell.strip().lower()) if isinstance(cell, str) else None
-        if match and match[1].isdigit() and match[2].isdigit() and len(match[1]) <= 2:
-            first, second = int(match[1]), int(match[2])
-            if max(first, second) > 12:
-                return "day-first" if first > 12 else "month-first"
-            if first != second and doubtful is None:
-                doubtful = row
+        first, second = _day_and_month(cell)
+        if max(first, second) > 12:
+            return "day-first" if first > 12 else "month-first"
+        if first != second and doubtful is None:
+            doubtful = row
     if doubtful is not None:
         raise _RowError(
             doubtful,
@@ -110,6 +130,12 @@ def _shown_order(cells: Sequence[Any]) -> DateOrder:
             'Set "date_order: day-first" or "date_order: month-first" in the study.',
         )
     return "day-first"
+
+
+def _day_and_month(cell: object) -> tuple[int, int]:
+    """The two numbers that start a date such as 01/02/2025; zeros for any other cell."""
+    match = _TWO_NUMBERS.match(cell) if isinstance(cell, str) else None
+    return (int(match[1]), int(match[2])) if match else (0, 0)
 
 
 def _moment(row: int, cell: Any, order: DateOrder) -> datetime:
@@ -122,7 +148,7 @@ def _moment(row: int, cell: Any, order: DateOrder) -> datetime:
     text = str(cell).strip()
     match = _DATE.fullmatch(text.lower())
     try:
-        if re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9:.,+Z -]+(UTC)?$", text):
+        if _ISO.fullmatch(text):
             return datetime.fromisoformat(re.sub(" ?UTC$", "Z", text))
         if match:
             return _day(match[1], match[2], match[3], order) + _time_of_day(match[4])
@@ -144,6 +170,7 @@ def _day(first: str, second: str, third: str, order: DateOrder) -> datetime:
     return datetime.strptime(f"{year} {month} {day}", "%y %m %d" if len(year) == 2 else "%Y %m %d")
 
 
+@lru_cache(maxsize=86_400)
 def _time_of_day(text: str | None) -> timedelta:
     if text is None:
         return timedelta()

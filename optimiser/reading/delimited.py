@@ -35,15 +35,28 @@ def read_delimited(content: bytes, name: str, code_page: str | None, is_header: 
     spilt = {
         row: cell for column in columns[width:] for row, cell in enumerate(column) if cell.strip()
     }
-    if spilt:
+    faults = dict.fromkeys(
+        _overlong(rows[-len(origin.rows) - 1 :]), "it has more cells than the header."
+    )
+    faults |= {row: f"{quoted(cell)} lies past the last column." for row, cell in spilt.items()}
+    if faults:
         advice = f"Put quotes round a value that holds {quoted(delimiter)}, or name the column."
         raise StudyError(
             *(
-                Fault((), f"{quoted(cell)} lies past the last column. {advice}", origin.place(row))
-                for row, cell in sorted(spilt.items())[:20]
+                Fault((), f"{fault} {advice}", origin.place(row))
+                for row, fault in sorted(faults.items())[:20]
             )
         )
     return Grid(origin, headers[:width], columns[:width], delimiter == ",", warnings=warnings)
+
+
+def _overlong(table: list[tuple[str, ...]]) -> list[int]:
+    """Rows in which a value such as 1,250 may have pushed an empty last cell past the header.
+
+    Where every row is longer, that is only how the file was written.
+    """
+    longer = [index for index, row in enumerate(table[1:]) if len(row) > len(table[0])]
+    return longer if len(longer) < len(table) - 1 else []
 
 
 def _rows(text: str, delimiter: str, name: str) -> tuple[list[tuple[str, ...]], list[int]]:

@@ -2,39 +2,51 @@
 
 import numbers
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import time, timedelta
 from typing import Any
 
 import numpy as np
 
-from optimiser.reading.grid import Unreadable, is_blank
+from optimiser.reading.grid import Formatted, Unreadable, is_blank
+from optimiser.reading.headers import unit_fault
 from problems import units
 from problems.errors import quoted
 from problems.fields import Measured
 from problems.units import DecimalMark
 from solvers.arrays import Floats
 
-_CURRENCY = re.compile(r"[$€£¥₽₴₹]|\b(?:USD|EUR|GBP|RUB|UAH|CHF)\b")
+_CURRENCY = re.compile(
+    r"(?:\b(?:US|CA?|AU?|NZ|HK|R))?\$|[€£¥￥\u20a0-\u20bf]|(?<![^\W\d])(?:"
+    r"USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|BRL|SEK|NOK|DKK|PLN|CZK|HUF|RUB|UAH|"
+    r"kr|zł|Kč|Ft|lei|руб|грн|лв|р)(?![^\W\d])\.?(?![0-9])"
+)
+_CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?")
+#: What a spreadsheet's duration is in an ods file.
+_ISO_CLOCK = re.compile(r"PT([0-9]{1,9})H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")
 _SIMPLE = re.compile(r"[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?(?: [a-z]+)?")
 _GAPS = {"nan", "na", "n/a", "#n/a", "null"}
+_GAP_LINE = re.compile(rf"(?im)^(?:{'|'.join(_GAPS)})$")
+_MARKS = {"point": ".", "comma": ","}
 _EVIDENCE_ROWS = 5000
 
 
-def infer_decimal_mark(columns: Iterable[Any], point_is_usual: bool) -> DecimalMark | None:
-    """The mark that a table's plain cases agree on; None leaves 1,250 and 1.250 ambiguous."""
-    texts = {
-        _CURRENCY.sub("", cell)
-        for column in columns
-        for cell in column[:_EVIDENCE_ROWS]
-        if isinstance(cell, str)
-    }
-    shown = {units.decimal_mark(text) for text in texts}
-    if ("comma" in shown) != ("point" in shown):
-        return "comma" if "comma" in shown else "point"
-    has_comma = any("," in text for text in texts)
-    return "point" if point_is_usual and not has_comma else None
+def marks_shown(columns: Iterable[Any]) -> dict[str, str]:
+    """An example of each way that the cells show a decimal mark: point, comma or either."""
+    texts = dict.fromkeys(
+        cell for column in columns for cell in column[:_EVIDENCE_ROWS] if isinstance(cell, str)
+    )
+    marked = (text for text in texts if "." in text or "," in text)
+    shown = ((units.decimal_mark(_CURRENCY.sub("", text)), text) for text in marked)
+    return {mark: text for mark, text in shown if mark}
+
+
+def agreed_mark(shown: Collection[str]) -> DecimalMark | None:
+    """The mark that the plain cases agree on; None leaves 1,250 and 1.250 ambiguous."""
+    if ("comma" in shown) == ("point" in shown):
+        return None
+    return "comma" if "comma" in shown else "point"
 
 
 def currencies(column: Iterable[Any]) -> set[str]:
@@ -59,6 +71,8 @@ class FigureReader:
             return cell
         if isinstance(cell, list | tuple):
             return [self.cell(item) for item in cell]
+        if isinstance(cell, Formatted):
+            return self._formatted(cell)
         if isinstance(cell, time) and self.figure.dimension == "duration":
             return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
         if isinstance(cell, str):
@@ -69,6 +83,10 @@ class FigureReader:
 
     def column(self, cells: Sequence[Any]) -> tuple[Floats, dict[int, str]]:
         """A long column as numbers, NaN where there is a gap, and the faults by row."""
+        if isinstance(cells, np.ndarray) and cells.dtype.kind == "m":
+            if self.figure.dimension == "duration":
+                return cells / np.timedelta64(1, "h"), {}
+            cells = cells.tolist()
         values = self._at_once(cells)
         if values is not None and not (np.abs(values) > 1e100).any():
             return values * self._factor(), {}
@@ -94,10 +112,21 @@ class FigureReader:
             return not self.unit and _SIMPLE.fullmatch(cell) is not None
         return not self.unit and type(cell) in (int, float) and cell == cell
 
+    def _formatted(self, cell: Formatted) -> Any:
+        """The unit that a cell shows counts; one that we do not know yields to the header's."""
+        dimension = self.figure.dimension
+        if dimension == "number" or (dimension, cell.unit) == ("share", "%"):
+            return cell.number
+        if self.unit and unit_fault(cell.unit, self.figure):
+            return self._with_unit(cell.number)
+        return str(cell)
+
     def _text(self, text: str) -> Any:
         if len(items := units.items_in(text)) > 1:
             parts = [self._text(item) for item in items]
             return next((p for p in parts if isinstance(p, Unreadable)), None) or "; ".join(parts)
+        if self.figure.dimension == "duration" and (hours := self._clock(text)) is not None:
+            return hours
         if self.figure.dimension == "number":
             stripped = _CURRENCY.sub("", text).removesuffix(self.unit).strip()
             text = stripped if _is_bare(stripped) else text
@@ -106,6 +135,13 @@ class FigureReader:
                 return Unreadable(str(units.AmbiguousNumberError(text)))
             text = units.plain(text, self.mark)
         return self._with_unit(text)
+
+    def _clock(self, text: str) -> float | None:
+        """Hours from 40:30 or 40:30:00. Under another unit, 4:30 may be minutes and seconds."""
+        match = _CLOCK.fullmatch(text) or _ISO_CLOCK.fullmatch(text)
+        if match is None or (match[3] is None and self._factor() != 1):
+            return None
+        return int(match[1]) + int(match[2]) / 60 + float(match[3] or 0) / 3600
 
     def _with_unit(self, value: Any) -> Any:
         if self.figure.dimension == "number" or self.unit in ("", "-") or not _is_bare(value):
@@ -137,8 +173,11 @@ class FigureReader:
         try:
             if kinds <= {float, int}:
                 return np.array(cells, dtype=float)
-            text = "\n".join(cells) if kinds == {str} and self.mark else "?"
-            if re.search(rf"[^0-9eE+\n{'.' if self.mark == 'point' else ','}-]", text):
+            if kinds != {str}:
+                return None
+            mark = self.mark or ("point" if self.point_is_usual else "")
+            text = _GAP_LINE.sub("", "\n".join(map(str.strip, cells)))
+            if re.search(rf"[^0-9eE+\n{_MARKS.get(mark, '')}-]", text):
                 return None
             lines = text.replace(",", ".").split("\n")
             values = np.array([line or "nan" for line in lines], dtype=float)

@@ -24,6 +24,17 @@ class Unreadable:
 
 
 @dataclass(frozen=True)
+class Formatted:
+    """A workbook's number whose format shows a unit: 10 as "10 y", or 0.95 as "95 %"."""
+
+    number: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number * (100 if self.unit == '%' else 1):.15g} {self.unit}"
+
+
+@dataclass(frozen=True)
 class Origin:
     """Where a table's rows came from: the number a user sees on each, and its line in a study."""
 
@@ -49,7 +60,8 @@ class Grid:
     headers: Sequence[str]
     columns: Sequence[Any]
     point_is_usual: bool = True
-    from_workbook: bool = False
+    #: An xls file does not tell whether 0.95 is shown as 95 %.
+    hides_formats: bool = False
     #: Rows written in the study follow its rule for decimal marks, not that of files.
     in_place: bool = False
     warnings: Sequence[str] = field(default=())
@@ -119,9 +131,30 @@ def from_frame(source: str, frame: Any) -> Grid:
     return Grid(Origin(source, rows), [header_text(name) for name in frame.columns], columns)
 
 
+def from_columns(source: str, given: Mapping[Any, Any]) -> Grid:
+    """A dict of lists, arrays or Series."""
+    lengths = {header_text(name): len(column) for name, column in given.items()}
+    if len(set(lengths.values())) > 1:
+        sizes = ", ".join(f"{quoted(name)} has {length:,}" for name, length in lengths.items())
+        raise refusal(source, f"the columns differ in length: {sizes}.")
+    columns = [_array_column(c) if hasattr(c, "dtype") else list(c) for c in given.values()]
+    origin = Origin(source, range(1, len(columns[0]) + 1))
+    return Grid(origin, [header_text(name) for name in given], columns)
+
+
+def _array_column(column: Any) -> Any:
+    import pandas as pd
+
+    return _frame_column(pd.Series(column))
+
+
 def _frame_column(column: Any) -> Any:
+    if getattr(column.dtype, "tz", None):
+        column = column.dt.tz_convert(None)
     values = column.to_numpy(copy=True)
-    if values.dtype.kind in "iuM" or values.dtype == float:
+    if values.dtype.kind in "mM":  # as microseconds they list as dates and durations
+        return values.astype(f"{values.dtype.kind}8[us]")
+    if values.dtype.kind in "iu" or values.dtype == float:
         return values
     if values.dtype.kind == "f":  # a single-precision 0.99 is meant as 0.99
         return values.astype(str).astype(float)

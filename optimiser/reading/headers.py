@@ -75,7 +75,11 @@ def unit_fault(unit: str, figure: Measured) -> str | None:
         return None if spelt else f"give this column in {figure.spellings[0]}, not {quoted(unit)}."
     if figure.dimension == "number" or _is_unit(unit, figure.dimension):
         return None
-    examples = {"duration": '"h", "d" or "y"', "rate": '"1/h", "1/y" or "FIT"', "share": '"%"'}
+    examples = {
+        "duration": '"h", "d" or "y"',
+        "rate": '"1/h", "1/Mh", "1/y" or "FIT"',
+        "share": '"%"',
+    }
     return (
         f"{quoted(unit)} is not a unit of a {figure.dimension}. Use {examples[figure.dimension]}."
     )

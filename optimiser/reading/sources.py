@@ -6,13 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from optimiser.reading.columns import read_columns
 from optimiser.reading.conventions import Conventions, settled
 from optimiser.reading.delimited import read_delimited
 from optimiser.reading.draft import InputTable, key_place
-from optimiser.reading.grid import Grid, IsHeader, Origin, from_frame, from_records, header_text
+from optimiser.reading.grid import Grid, IsHeader, from_columns, from_frame, from_records
 from optimiser.reading.headers import HeaderReader
 from optimiser.reading.shapes import TableModel
 from optimiser.reading.text import read_bytes, refusal
@@ -72,10 +70,8 @@ class TableSources:
             )
         if hasattr(value, "columns") and hasattr(value, "notna"):
             return from_frame(source, value)
-        if isinstance(value, Mapping) and (length := _common_length(value)) is not None:
-            headers = [header_text(name) for name in value]
-            columns = [c if isinstance(c, np.ndarray) else list(c) for c in value.values()]
-            return Grid(Origin(source, range(1, length + 1)), headers, columns)
+        if isinstance(value, Mapping) and value and all(map(_is_column, value.values())):
+            return from_columns(source, value)
         raise self._refusal(
             at, f"{quoted(value)} is not a table. Give a list of rows, or a CSV or workbook file."
         )
@@ -111,10 +107,5 @@ class TableSources:
         return refusal(key_place(self.source, self.lines, at), message)
 
 
-def _common_length(columns: Mapping[Any, Any]) -> int | None:
-    """The length of a dict's values, if they are all columns of one length."""
-    lengths = {
-        len(c) if isinstance(c, list | tuple | range) or getattr(c, "ndim", 0) == 1 else None
-        for c in columns.values()
-    }
-    return lengths.pop() if len(lengths) == 1 else None
+def _is_column(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1

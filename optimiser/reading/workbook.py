@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from optimiser.reading.grid import Grid, IsHeader, is_blank, split_at_header
 from optimiser.reading.text import refusal
-from optimiser.reading.workbook_xml import broken_cells
+from optimiser.reading.workbook_xml import SheetDetails, sheet_details
 from problems.errors import StudyError, quoted, suggestion
 
 
@@ -25,7 +25,7 @@ def read_sheet(content: bytes, file: str, sheet: str | None, key: str, is_header
 def _read_sheet(
     content: bytes, file: str, sheet: str | None, key: str, is_header: IsHeader
 ) -> Grid:
-    broken = broken_cells(content, file)
+    details = sheet_details(content, file)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
     name = _named(sheet or key, names)
@@ -39,7 +39,8 @@ def _read_sheet(
         name = filled[0]
     found = book.get_sheet_by_name(name)
     rows: list[list[Any]] = found.to_python(skip_empty_area=False)
-    for (row, column), cell in broken.get(name, {}).items():
+    detail = details.get(name, SheetDetails())
+    for (row, column), cell in detail.cells.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = cell
@@ -47,8 +48,9 @@ def _read_sheet(
     origin, headers, columns = split_at_header(
         f"{file}#{name}", [rows[number - 1] for number in numbers], numbers, is_header
     )
-    filled_in = _unmerged(columns, numbers[len(numbers) - len(origin.rows) :], found)
-    return Grid(origin, headers, filled_in, point_is_usual=False, from_workbook=True)
+    merged = found.merged_cell_ranges or detail.merged
+    filled_in = _unmerged(columns, numbers[len(numbers) - len(origin.rows) :], merged)
+    return Grid(origin, headers, filled_in, point_is_usual=False, hides_formats=not details)
 
 
 def _named(wanted: str, names: list[str]) -> str | None:
@@ -58,11 +60,11 @@ def _named(wanted: str, names: list[str]) -> str | None:
     return wanted if wanted in names else next((n for n in names if bare(n) == bare(wanted)), None)
 
 
-def _unmerged(columns: Sequence[Any], numbers: list[int], sheet: Any) -> list[list[Any]]:
+def _unmerged(columns: Sequence[Any], numbers: list[int], merged: Sequence[Any]) -> list[list[Any]]:
     """A cell merged down a column, such as a stage's name, belongs to each of its rows."""
     cells = [list(column) for column in columns]
     index = {number - 1: row for row, number in enumerate(numbers)}
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, _) in merged:
         if top in index and left < len(cells):
             for row in range(index[top] + 1, len(numbers)):
                 if numbers[row] - 1 > bottom:

@@ -16,12 +16,17 @@ from problems.errors import Location, StudyError, quoted
 
 MOST_DEPTH = 20
 MOST_ALIASED_VALUES = 200_000
+MOST_ENTRIES = 300_000
 
 Lines = dict[Location, int]
 
 
 def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
     """The one document in the text, and the line on which each path into it starts."""
+    # Counted roughly, because parsing that many would itself take minutes.
+    if len(re.findall(r"[,\n]\s*", text)) > MOST_ENTRIES:
+        limit = f"the limit of {MOST_ENTRIES:,} lines and list items"
+        raise refusal(name, f"the study is over {limit}. Put its tables in CSV files.")
     if text.lstrip().startswith("{"):  # JSON may be indented with tabs, which YAML forbids
         text = re.sub(r"(?m)^[ \t]+", " ", text)
     builder = _Builder(YAML(typ="safe", pure=True).parse(text), name)

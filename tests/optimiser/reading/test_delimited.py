@@ -36,6 +36,11 @@ def rows(study):
         EUROPEAN.replace("1250", "1.250").replace("43800", "43.800"),
         CLEAN.replace("1250.5", '"1,250.5"').replace("43800", '"43,800"'),
         CLEAN.replace("1250.5", '"$1,250.50"').replace("30,8", "$30,8"),
+        EUROPEAN.replace("1250,5", "1 250,50р.").replace("B;30", "B;30р."),
+        EUROPEAN.replace("1250,5", "R$ 1.250,50"),
+        EUROPEAN.replace("1250,5", "1 250,50 kr"),
+        CLEAN.replace(",4\n", ",04:00:00\n").replace(",0.5", ",0:30"),
+        CLEAN.replace("router", "\u200brouter\xa0"),
         "Parts, by cost; 2025\n\n" + EUROPEAN.replace("\n", "\n;;;;\n"),
         CLEAN.replace(HEADER, " Stage ,COMPONENT,Cost (EUR),MTBF [h],mttr_hours\n"),
         'Stage,Component,Cost,"MTBF,\ny",MTTR (min)\nrouter,A,1250.5,5,4 h\nUPS,B,30,1,30\n',
@@ -78,6 +83,26 @@ def test_an_ambiguous_number_names_the_key_that_settles_it(
     assert rows(components(content, decimal="comma"))[0][2] == comma
 
 
+@pytest.mark.parametrize(
+    ("cost", "other"), [("1.250", "1.1"), ("1.250", "31.03.2025"), ("1,250", "10.0.0.1")]
+)
+def test_item_numbers_and_dates_do_not_settle_the_decimal_mark(components, errors, cost, other):
+    content = f"stage;component;cost;mtbf;mttr;item\na;A;{cost};900;4;{other}\n"
+    assert "ambiguous" in errors(components, content)
+
+
+def test_a_table_that_belies_the_stated_decimal_mark_is_refused(components, errors):
+    content = HEADER + "a,A,1.125,900,4.5\n"
+    assert '"4.5" has a decimal point' in errors(components, content, decimal="comma")
+
+
+def test_likely_slips_are_named_in_warnings(components):
+    content = "stage,component,cost,availability (%)\nRouter,A,1,0.99\nrouter,B,1,0.9\n"
+    percent, twins = components(content).warnings
+    assert "0.99 is read as 0.99 %" in percent
+    assert '"Router" and "router" differ only in case' in twins
+
+
 def test_names_stay_names(components):
     names = ["NA", "no", "007", "7", "1e3", "null", "=1+1", "1,250"]
     content = HEADER + "".join(f'"{name}",A,1,1000,1\n' for name in names)
@@ -103,6 +128,8 @@ def test_all_bad_cells_are_reported_with_their_spreadsheet_rows(components, erro
         (CLEAN.replace("mttr", "MTBF (y)"), "is this column already"),
         (CLEAN.replace("mtbf", "mtbf (km)"), '"km" is not a unit of a duration'),
         (CLEAN.replace("0.5", "0,5"), 'row 3: "5" lies past the last column'),
+        (HEADER[:-1] + ",note\na,A,1,250,900,4,\nb,B,3,900,4,", "row 2: it has more cells"),
+        (CLEAN.replace("mttr", "mttr (min)").replace(",0.5", ",4:30"), '"4:30" is not'),
         (CLEAN.replace("router", '"router'), "quotes come in pairs"),
         (CLEAN.replace("1250.5", "$5").replace("B,30", "B,€30"), "mixes $ and €"),
         ("", "the table is empty"),

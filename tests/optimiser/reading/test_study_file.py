@@ -140,3 +140,8 @@ def test_no_value_ends_in_a_traceback(plant, key, value, as_change):
 @given(text=st.text("kind: -[]{}&*a!|>'\"\\u,#%?\n\t1\x85", max_size=30))
 def test_no_yaml_ends_in_a_traceback(load, errors, text):
     errors(load, text)
+
+
+def test_a_study_of_millions_of_values_is_refused_before_it_is_parsed(tmp_path, errors):
+    (tmp_path / "study.yaml").write_text("x: [" + "1," * 2_000_000 + "]")
+    assert "Put its tables in CSV files" in errors(optimiser.load, tmp_path / "study.yaml")

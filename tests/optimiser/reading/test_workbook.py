@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -34,10 +35,10 @@ def xlsx(edit=lambda book, sheet: None, sheets=("Sheet1",)):
     return content.getvalue()
 
 
-def xls():
+def xls(table=TABLE):
     book, content = xlwt.Workbook(), io.BytesIO()
     sheet = book.add_sheet("Sheet1")
-    for number, row in enumerate(TABLE):
+    for number, row in enumerate(table):
         for column, cell in enumerate(row):
             sheet.write(number, column, cell)
     book.save(content)
@@ -92,11 +93,70 @@ def test_merged_names_and_clock_formats_are_read_as_shown(components):
     assert [(row[0], row[4]) for row in found] == [("router", 36), ("router", 6)]
 
 
-def test_a_percent_header_over_percent_cells_is_ambiguous(components, errors):
+@pytest.mark.parametrize(
+    ("header", "stored", "shown_as", "hours"),
+    [
+        ("MTTR", 2, '0 "d"', 48),
+        ("MTTR", 1.125, r"0.000\ \d", 27),
+        ("MTTR (min)", 2, 'General" d"', 48),
+        ("MTTR (d)", 2, '0 "Tage"', 48),
+        ("MTTR", 2000, '0,"kh"', 2000),
+        ("MTTR", 2, '_-* #,##0.00_-;[Red]0 "d"', 2),
+    ],
+)
+def test_a_unit_in_a_cells_format_counts(components, header, stored, shown_as, hours):
     def edit(book, sheet):
-        sheet.write_column("F3", ["Availability (%)", 0.99, 0.95])
+        sheet.write("E3", header)
+        sheet.write("E4", stored, book.add_format({"num_format": shown_as}))
+        sheet.write("C4", 7, book.add_format({"num_format": '0.00 "EUR"'}))
 
-    assert "0.99 is ambiguous" in errors(components, xlsx(edit), "p.xlsx")
+    assert rows(components(xlsx(edit), "p.xlsx"))[0][2:] == (7, 43800, hours)
+
+
+def test_an_unknown_unit_in_a_format_is_not_taken_as_hours(components, errors):
+    def edit(book, sheet):
+        sheet.write("E4", 2, book.add_format({"num_format": '0 "Tage"'}))
+
+    assert '"2 Tage" is not a duration' in errors(components, xlsx(edit), "p.xlsx")
+
+
+def test_a_percent_header_is_not_applied_twice(components, errors):
+    table = [["stage", "component", "cost", "Availability (%)"], ["a", "A", 1, 0.99]]
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([*table, ["b", "B", 1, 95]]):
+            sheet.write_row(number, 0, row)
+        sheet.write("D2", 0.99, book.add_format({"num_format": 10}))
+    study = components(content.getvalue(), "p.xlsx")
+    assert [row.availability for row in study.inputs.components] == [0.99, 0.95]
+    assert "0.99 is ambiguous" in errors(components, xls(table), "p.xls")
+
+
+def test_an_ods_files_merged_cells_units_and_long_durations(components):
+    def cell(shown, kind="string", attributes=""):
+        start = f'<table:table-cell office:value-type="{kind}" {attributes}>'
+        return f"{start}<text:p>{shown}</text:p></table:table-cell>"
+
+    figures = [
+        cell("1", "float", 'office:value="1"'),
+        cell("5 y", "float", 'office:value="5"'),
+        cell("40:30", "time", 'office:time-value="PT40H30M00S"'),
+    ]
+    table = [
+        map(cell, ["stage", "component", "cost", "mtbf", "mttr"]),
+        [cell("router", attributes='table:number-rows-spanned="2"'), cell("A"), *figures],
+        ["<table:covered-table-cell/>", cell("B"), *figures],
+    ]
+    body = "".join(f"<table:table-row>{''.join(row)}</table:table-row>" for row in table)
+    content = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(ods())) as old, zipfile.ZipFile(content, "w") as new:
+        for name in old.namelist():
+            pattern = b"<table:table-row.*</table:table-row>"
+            new.writestr(name, re.sub(pattern, body.encode(), old.read(name), flags=re.S))
+    assert rows(components(content.getvalue(), "p.ods")) == [
+        ("router", name, 1, 43800, 40.5) for name in "AB"
+    ]
 
 
 def test_a_stray_cell_far_away_is_refused_before_memory_is_spent(components, errors):
