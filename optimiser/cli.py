@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import optimiser
-from optimiser.console import say, say_faults, say_warnings, showing_progress
+from optimiser.console import say, say_faults, say_warnings, saying_if_interrupted, showing_progress
 from problems.errors import Fault, StudyError, quoted
 from problems.kinds import KINDS
 
@@ -78,7 +78,7 @@ def run(
     """Solve a study; print the recommendation and the ranked variants."""
     loaded = _load(study, changes)
     _check_reports(report or [], loaded.files)
-    with showing_progress() as progress:
+    with showing_progress() as progress, saying_if_interrupted(cache and bool(loaded.plan)):
         result = optimiser.solve(
             loaded,
             solver,

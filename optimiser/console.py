@@ -56,5 +56,15 @@ def showing_progress() -> Iterator[Progress]:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
+@contextmanager
+def saying_if_interrupted(can_resume: bool) -> Iterator[None]:
+    """Say why a run ends with no answer."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        say("Interrupted." + " Finished cases are kept; run again to resume." * can_resume)
+        raise
+
+
 def _inert(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in text)

@@ -1,7 +1,7 @@
 """One what-if case, and what comes of it. A case carries its data, so it can run anywhere."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from optimiser.reading.checking import check
 from optimiser.reading.draft import Draft
@@ -10,7 +10,7 @@ from optimiser.whatif.paths import PathError
 from problems.errors import StudyError
 from problems.kinds import kind_named
 from problems.measures import Measures
-from problems.result import Design
+from problems.result import Design, Result
 from problems.study import Options, Study
 
 Case = tuple[Change, ...]
@@ -69,29 +69,43 @@ def _outcome(work: Work, study: Study) -> Outcome:
     goal = study.goal.canonical()
     given, note = _evaluate(study, work.designs)
     meets = [None if measures is None else not goal.missed_by(measures) for measures in given]
+    kept = Outcome("evaluated", note, given=given, meets=meets, objective=goal.objective)
     if not work.optimise:
-        return Outcome("evaluated", note, given=given, meets=meets, objective=goal.objective)
-    result = kind_named(study.kind).solve(study, work.options)
+        return kept
+    outcome = _with_best(kept, kind_named(study.kind).solve(study, work.options))
+    if _beats_the_proof(outcome):
+        note = f"{outcome.note} The base design is not among the choices of this case.".strip()
+        return replace(outcome, note=note, meets=[False, *meets[1:]], regret=None)
+    return outcome
+
+
+def _with_best(kept: Outcome, result: Result) -> Outcome:
     if not result.variants:
         note = result.headline if result.status in ("infeasible", "unknown") else ""
-        return Outcome(result.status, note, None, None, result.summary, given, meets)
-    best, regret = result.variants[0], None
-    objective = result.goal.canonical().objective
-    if objective and meets and meets[0] and given[0]:
-        regret = _shortfall(given[0].get(objective), best.measures.get(objective))
-        regret = -regret if regret and result.goal.canonical().maximise else regret
-    design: Design = [dict(row) for row in best.design]
-    return Outcome(
-        result.status,
-        note,
-        best.label,
-        design,
-        dict(best.measures),
-        given,
-        meets,
-        objective,
-        regret,
+        return replace(
+            kept, status=result.status, note=note, measures=result.summary, objective=None
+        )
+    best, goal, regret = result.variants[0], result.goal.canonical(), None
+    if goal.objective and kept.meets and kept.meets[0] and (given := kept.given[0]):
+        regret = _shortfall(given.get(goal.objective), best.measures.get(goal.objective))
+        regret = -regret if regret and goal.maximise else regret
+    return replace(
+        kept,
+        status=result.status,
+        label=best.label,
+        design=[dict(row) for row in best.design],
+        measures=dict(best.measures),
+        objective=goal.objective,
+        regret=regret,
     )
+
+
+def _beats_the_proof(outcome: Outcome) -> bool:
+    """Then the case rules the base design out, as `max_units: 0` does, though it can be valued."""
+    if outcome.status == "infeasible":
+        return bool(outcome.meets and outcome.meets[0])
+    best = outcome.measures.get(outcome.objective or "") or 0
+    return outcome.status == "optimal" and (outcome.regret or 0) < -1e-6 * abs(best)
 
 
 def _evaluate(study: Study, designs: Sequence[Design]) -> tuple[list[Measures | None], str]:

@@ -1,6 +1,9 @@
 """Cases in local processes. Loky's need no `__main__` guard in the user's script."""
 
+import os
 import signal
+import threading
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import as_completed
 
@@ -53,8 +56,19 @@ class Processes:
         self.pool = self._new_pool()
 
     def _new_pool(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self.size, initializer=_ignore_interrupts, env=_ONE_THREAD)
+        return ProcessPoolExecutor(
+            self.size, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
 
 
-def _ignore_interrupts() -> None:
+def _start_worker(parent: int) -> None:
+    """Ctrl-C is the parent's to handle; but a parent that is killed cannot stop its workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)

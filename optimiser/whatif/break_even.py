@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from optimiser.reading.draft import Draft
 from optimiser.running.cases import Outcome
 from optimiser.running.runner import Runner
-from optimiser.whatif.changes import Scale, apply
-from optimiser.whatif.paths import Cells, resolve
+from optimiser.whatif.changes import Scale, apply, figure_at
 from optimiser.whatif.rows import recommended
 from problems.exhibits import Record, Table
 from problems.measures import Column
@@ -97,16 +96,4 @@ def _row(search: _Search, draft: Draft) -> Record:
 
 
 def _value(draft: Draft, path: str, factor: float) -> float | None:
-    target, changed = resolve(draft, path), apply(draft, [(path, Scale((factor,), odds=True))])
-    value: object = changed.settings
-    if isinstance(target, Cells):
-        table = changed.tables[target.table]
-        column = {**table.cells, **table.others}[target.column]
-        value = column[target.rows[0]] if len(target.rows) == 1 else None
-    else:
-        for key in target.keys:
-            value = value[key] if isinstance(value, dict) else None
-    try:
-        return target.parse(value) if target.parse else None
-    except ValueError:
-        return None
+    return figure_at(apply(draft, [(path, Scale((factor,), odds=True))]), path)

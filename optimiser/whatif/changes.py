@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import reduce
+from operator import getitem
+from typing import Any, cast
 
 import numpy as np
 
@@ -61,6 +63,25 @@ def apply(draft: Draft, changes: Iterable[Change]) -> Draft:
             changed = {**draft.changed, (target.table, target.column): path}
             draft = replace(draft, tables={**draft.tables, target.table: table}, changed=changed)
     return draft
+
+
+def figure_at(draft: Draft, path: str) -> float | None:
+    """The one figure at a path, in base units; None where there are several, or none."""
+    target = resolve(draft, path)
+    if target.parse is None:
+        return None
+    try:
+        if isinstance(target, Setting):
+            return target.parse(reduce(getitem, target.keys, cast(Any, draft.settings)))
+        (row,), table = target.rows, draft.tables[target.table]
+        columns = {**table.others, **table.cells}
+        twin = _RECIPROCALS.get(target.column, "")
+        if twin in columns and columns[twin][row] is not None:
+            parse = units.parse_duration if twin.endswith("mtbf") else units.parse_rate
+            return 1 / parse(columns[twin][row])
+        return target.parse(columns[target.column][row])
+    except (LookupError, ValueError, ZeroDivisionError):
+        return None
 
 
 def _changed_setting(

@@ -104,12 +104,14 @@ def _cells(draft: Draft, key: str, rest: str) -> Cells:
     if column is None:
         hint = suggestion(name, [*fields, *others])
         raise PathError(f"the table {quoted(key)} has no column {quoted(name)}.{hint}")
-    rows = _rows(table, model.named_by, selector.strip())
+    rows = _rows(table, model.named_by, _name(selector))
     if column not in fields:
         return Cells(key, rows, column, units.parse_number)
     is_array = isinstance(table.cells.get(column), np.ndarray)
     parse = units.parse_number if is_array else parser_of(fields[column])
-    return Cells(key, rows, column, parse, _default(fields[column]))
+    # An empty cell takes the study's key of the same name, such as a default for all stages.
+    default = _default(fields[column])
+    return Cells(key, rows, column, parse, draft.settings.get(column, default))
 
 
 def _rows(table: InputTable, named_by: tuple[str, ...], selector: str) -> tuple[int, ...]:
@@ -133,7 +135,14 @@ def _rows(table: InputTable, named_by: tuple[str, ...], selector: str) -> tuple[
 def _names(column: Any) -> list[str]:
     if isinstance(column, Names):
         return [column.names[code] for code in column.codes.tolist()]
-    return [parse_name(cell) if isinstance(cell, str | float) else str(cell) for cell in column]
+    return list(map(_name, column))
+
+
+def _name(cell: object) -> str:
+    try:
+        return parse_name(cell)
+    except ValueError:
+        return ""
 
 
 def _default(field: FieldInfo) -> Any:

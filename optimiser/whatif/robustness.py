@@ -7,7 +7,6 @@ from statistics import NormalDist
 
 import numpy as np
 
-from optimiser.provenance import fingerprint
 from optimiser.running.cases import Outcome
 from optimiser.whatif.keys import Uncertainty
 from optimiser.whatif.rows import column_of, cost_key
@@ -19,9 +18,15 @@ from problems.result import Design, Result
 _Z95 = NormalDist().inv_cdf(0.95)
 
 
-def identity(design: Design) -> str:
+def decisions(base: Result) -> list[Column]:
+    """The design's columns that are chosen, without those worked out from a case's inputs."""
+    return [c for c in base.design_columns if c.style in ("text", "count", "hours")]
+
+
+def identity(design: Design, base: Result) -> frozenset[tuple[Cell, ...]]:
     """What tells one design from another."""
-    return fingerprint([dict(row) for row in design])
+    keys = [column.key for column in decisions(base)]
+    return frozenset(tuple(row.get(key) for key in keys) for row in design)
 
 
 def robustness(
@@ -33,12 +38,12 @@ def robustness(
 ) -> list[Exhibit]:
     """From each sample's best design in `outcomes`, and all `found` designs as `tried` in each."""
     cost = column_of(base, cost_key(base) or "cost")
-    wins = Counter(identity(o.design) for o in outcomes if o.design is not None)
+    wins = Counter(identity(o.design, base) for o in outcomes if o.design is not None)
     rows: list[dict[str, Cell]] = [
         {
             **names,
             **_fared(index, cost.key, tried),
-            "best_share": wins[identity(design)] / len(tried),
+            "best_share": wins[identity(design, base)] / len(tried),
         }
         for index, (names, design) in enumerate(found)
     ]
@@ -67,7 +72,9 @@ def robustness(
     exhibits: list[Exhibit] = [table, _chart(rows, cost, keys.confidence)]
     if chosen is not None:
         title = f"The cheapest design found with {show(keys.confidence, 'share')} confidence"
-        exhibits.append(Table("robust_design", title, base.design_columns, found[chosen][1]))
+        columns = tuple(decisions(base))
+        design = [{c.key: row.get(c.key) for c in columns} for row in found[chosen][1]]
+        exhibits.append(Table("robust_design", title, columns, design))
     return exhibits
 
 
@@ -93,9 +100,8 @@ def _figure(row: Record, key: str) -> float:
 
 def _verdict(confidence: float, row: Record, is_safe: bool, cost: Column) -> str:
     name = f"rank {row['rank']}" if row["rank"] else "one outside the ranking"
-    figures = (
-        f"{show(row['chance'], 'share')}, at a mean cost of {show(row['cost_mean'], cost.style)}"
-    )
+    mean = f"{cost.title}, mean: {show(row['cost_mean'], cost.style)}"
+    figures = f"{show(row['chance'], 'share')} ({mean})"
     wanted = f"meets the limits in at least {show(confidence, 'share')} of samples"
     if is_safe:
         return f"The cheapest design found that {wanted} is {name}: {figures}."

@@ -1,6 +1,7 @@
 """The tornado: which inputs move the recommended design's measures most."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from optimiser.reading.draft import Draft
 from optimiser.reading.shapes import tables_of
@@ -18,10 +19,13 @@ from problems.exhibits import Axis, Chart, Exhibit, Mark, Record, Series, Table
 from problems.formatting import show
 from problems.measures import Column
 from problems.result import Result
+from problems.tables import ResourceRow
 
 _MOST_BARS = 12
 #: Unless the study names its inputs, this many of those that matter most get a break-even value.
 _MOST_BREAK_EVENS = 5
+#: These state the question, the choices or the design in service.
+_NOT_INPUTS = ("kind", "at_least", "at_most", "period", "baseline")
 
 
 def sensitivity(keys: Sensitivity, study: Study, base: Result, runner: Runner) -> list[Exhibit]:
@@ -53,10 +57,11 @@ def sensitivity(keys: Sensitivity, study: Study, base: Result, runner: Runner) -
 
 def _figures(draft: Draft, model: type) -> Iterator[str]:
     """The paths of all figures that can vary smoothly, a table's columns taken whole."""
-    paths = [key for key in draft.settings if key not in ("kind", "at_least", "at_most", "period")]
+    paths = [path for path in _leaves(draft.settings) if path.split(".")[0] not in _NOT_INPUTS]
     for key, table in draft.tables.items():
-        if key != "baseline" and key in tables_of(model):
-            paths += [f"{key}.*.{column}" for column in table.cells]
+        if key not in _NOT_INPUTS:
+            resources = table.others if issubclass(tables_of(model)[key], ResourceRow) else ()
+            paths += [f"{key}.*.{column}" for column in (*table.cells, *resources)]
     for path in paths:
         try:
             if resolve(draft, path).parse not in (None, units.parse_count):
@@ -64,6 +69,14 @@ def _figures(draft: Draft, model: type) -> Iterator[str]:
                 yield path
         except PathError:
             continue
+
+
+def _leaves(settings: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from (f"{key}.{path}" for path in _leaves(value))
+        else:
+            yield str(key)
 
 
 def _row(path: str, measure: str, value: float | None, pair: Sequence[Outcome]) -> Record:

@@ -87,11 +87,12 @@ def _margins(base: Result, outcomes: Sequence[Outcome], confidence: float) -> li
 
 def _designs_found(base: Result, outcomes: Sequence[Outcome]) -> list[tuple[Record, Design]]:
     """The ranked variants, then the samples' best designs, each with what names it."""
-    found: dict[str, tuple[Record, Design]] = {
-        identity(v.design): ({"rank": v.rank, "design": v.label}, v.design) for v in base.variants
+    found: dict[object, tuple[Record, Design]] = {
+        identity(v.design, base): ({"rank": v.rank, "design": v.label}, v.design)
+        for v in base.variants
     }
     for outcome in outcomes:
         if outcome.design is not None and len(found) < len(base.variants) + _MOST_FOUND:
             names: Record = {"rank": None, "design": outcome.label}
-            found.setdefault(identity(outcome.design), (names, outcome.design))
+            found.setdefault(identity(outcome.design, base), (names, outcome.design))
     return list(found.values())

@@ -1,9 +1,11 @@
+import json
 import os
 import signal
 import socket
 import subprocess
 import sys
 
+import psutil
 import pytest
 
 import optimiser
@@ -54,6 +56,26 @@ def test_an_interrupted_run_resumes(swept, solved, own_cache):
     resumed = sweep(swept, jobs=1)
     assert len(solved) == 50 + 71
     assert resumed == sweep(swept, jobs=1, cache=False)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="workers watch their parent on POSIX only")
+def test_a_killed_run_leaves_no_process_behind(swept):
+    script = (
+        "import json, sys, optimiser; optimiser.solve(json.loads(sys.argv[1]), jobs=2, "
+        "progress=lambda text: 'Sweep' in text and input('running\\n'))"
+    )
+    command = [sys.executable, "-c", script, json.dumps(swept)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as run:
+        run.stdout.readline()
+        workers = psutil.Process(run.pid).children(recursive=True)
+        run.kill()
+        try:
+            run.communicate(timeout=60)  # its workers hold the pipe open for as long as they live
+        except subprocess.TimeoutExpired:
+            for worker in workers:
+                worker.kill()
+            raise
+    assert len(workers) >= 2
 
 
 def test_a_changed_input_or_changed_code_is_never_answered_from_disk(

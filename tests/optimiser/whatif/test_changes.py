@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 import optimiser
@@ -87,3 +89,17 @@ def test_a_path_that_matches_nothing_is_refused_on_loading(plant, path, value, e
 def test_a_plan_that_cannot_run_is_refused(plant, keys, expected):
     with pytest.raises(optimiser.StudyError, match=expected):
         optimiser.load({**plant, **keys})
+
+
+@pytest.mark.parametrize("table", [dict, pd.DataFrame])
+def test_a_column_of_timedeltas_is_hours_and_can_be_scaled(plant, table):
+    columns = {key: [value] for key, value in plant["components"][0].items()}
+    columns["mttr"] = np.array([4], "m8[h]").astype("m8[ns]")
+    study = optimiser.load({**plant, "components": table(columns)}, {"components.*.mttr": "x2"})
+    assert study.inputs.components[0].mttr == 8
+
+
+def test_an_empty_cell_is_scaled_from_the_studys_default(plant):
+    plant["stages"] = [{"stage": "router", "common_cause": 0.01}, {"stage": "UPS"}]
+    study = optimiser.load({**plant, "common_cause": "2 %"}, {"stages.*.common_cause": "x2"})
+    assert [row.common_cause for row in study.inputs.stages] == [0.02, 0.04]

@@ -146,3 +146,34 @@ def test_a_tolerance_moves_the_break_even_value(plant):
     keys = {"inputs": ["components.UPS.B.cost"], "tolerance": "4 %"}
     table = tables(plant, sensitivity=keys)["break_even"]
     assert table.value[1] == pytest.approx((275 * 1.04 - 200) / 2, rel=1e-3)
+
+
+def test_a_design_that_a_case_rules_out_has_no_negative_regret(plant):
+    plant["components"].append({"stage": "UPS", "component": "C", "cost": 75, "availability": 1})
+    scenarios = {"withdrawn": {"components.UPS.B.max_units": 0}, "single": {"max_units": 1}}
+    table = tables(plant, scenarios=scenarios)["scenarios"]
+    assert list(table.status) == ["optimal", "optimal", "infeasible"]
+    assert list(table.base_meets_limits) == [True, False, False]
+    assert table.regret[1:].isna().all()
+
+
+def test_a_design_is_recognised_though_its_rows_hold_figures_that_vary():
+    keys = {"samples": 3, "inputs": {"elements.*.mtbf": {"error_factor": 1.001}}}
+    study = optimiser.load(starter_folder("weak-elements") / "study.yaml", {"uncertainty": keys})
+    found = optimiser.solve(study, top=2, jobs=1).tables
+    assert list(found["robustness"].best_share) == [1, 0]
+    assert "failure_probability" not in found["robust_design"]
+
+
+def test_sensitivity_reaches_resources_and_nested_keys(plant):
+    plant["components"] = [{**plant["components"][0], "power": 5}]
+    tornado = tables(plant, at_most={"power": 99}, sensitivity=True)["tornado"]
+    assert tornado.set_index("input").high["components.*.power"] == 12
+    study = optimiser.load(starter_folder("prognosis") / "study.yaml", {"sensitivity": True})
+    assert "maintenance_time.mean" in set(optimiser.solve(study, jobs=1).tables["tornado"].input)
+
+
+def test_a_break_even_rate_is_given_though_the_table_holds_the_mtbf(plant):
+    table = tables(plant, sensitivity={"inputs": ["components.router.failure_rate"]})["break_even"]
+    share = math.sqrt(1 - 0.999 / (1 - 0.02**2))
+    assert table.value[1] == pytest.approx(share / (1 - share) / 10, rel=1e-3)
