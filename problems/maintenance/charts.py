@@ -77,10 +77,10 @@ def admissible_region(model: Model, shown: Plan, plans: Sequence[Plan]) -> Itera
     end = _last_period(model.study, shown, windows)
     edges = []
     for window in (w for w in windows if w.low < end):
-        grid = np.geomspace(window.low, min(window.high, end), max(4, 24 // len(windows))).tolist()
-        grid += [shown.period] * (window.low < shown.period < grid[-1])
+        grid = np.geomspace(window.low, min(window.high, end), max(4, 14 // len(windows))).tolist()
+        grid += {plan.period for plan in plans[:10] if window.low < plan.period < grid[-1]}
         periods = sorted(filter(scan.admits, grid))
-        edges.append((periods, [_longest(model, shown.crew, fastest, p) for p in periods]))
+        edges.append((periods, list(_edge(model, shown.crew, periods))))
     if not edges:
         return
     alike = [p for p in plans if p.crew.count == shown.crew.count and p.period <= end]
@@ -145,10 +145,15 @@ def over_time(study: MaintenanceStudy, plan: Plan, curves: Curves) -> Iterator[C
         )
 
 
-def _longest(model: Model, crew: Crew, fastest: Crew, period: float) -> float:
-    goal = model.study.goal
-    start = fastest if goal.missed_by(model.measures(crew, period)) else crew
-    return longest_repair(model, start, period, goal)[0]
+def _edge(model: Model, crew: Crew, periods: Sequence[float]) -> Iterator[float]:
+    """The longest repair time at each period, sought from just under that of the one before."""
+    goal, longest = model.study.goal, crew.repair_time
+    for period in periods:
+        starts = (min(longest, HOURS_PER_YEAR) / 1.2, crew.repair_time, _INSTANT_REPAIR)
+        crews = (crew.model_copy(update={"repair_time": hours}) for hours in starts)
+        start = next(each for each in crews if not goal.missed_by(model.measures(each, period)))
+        longest = longest_repair(model, start, period, goal)[0]
+        yield longest
 
 
 def _last_period(study: MaintenanceStudy, shown: Plan, windows: Sequence[Window]) -> float:
