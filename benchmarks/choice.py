@@ -10,7 +10,7 @@ from benchmarks.harness import Row, Timing, Work, measure
 
 FYFFE, DECIMALS, FIFTY, LONG, LONGEST, *HARD = STUDIES
 
-_HARD_CAP = 15
+_HARD_CAP = 20
 
 
 def solving(name: str, top: int = 1, solver: str = "auto") -> Work:
@@ -69,10 +69,8 @@ def _heuristics() -> Iterator[Row]:
         ours = measure(solving, FYFFE, 1, solver)
         note = ""
         if optimum and ours.answer and pymoo.answer:
-            note = (
-                f"unreliability above the optimum: ours {100 * (ours.answer / optimum - 1):.1f} %, "
-                f"theirs {100 * (pymoo.answer / optimum - 1):.1f} %"
-            )
+            mine, theirs = (100 * (answer / optimum - 1) for answer in (ours.answer, pymoo.answer))
+            note = f"unreliability above the optimum: ours {mine:z.1f} %, theirs {theirs:z.1f} %"
         yield Row(f"{FYFFE}, {solver}", ours, "pymoo GA", pymoo, agree=False, note=note)
 
 

@@ -82,7 +82,7 @@ class Splitter:
         self._effort -= len(options) + _OVERHEAD
         form = self._race.form.part(options)
         form = form and form.tightened()
-        return form and (form, relax(form))
+        return (form, relax(form)) if form else None
 
     def _add(self, options: Ints) -> None:
         if part := self._relaxed(options):

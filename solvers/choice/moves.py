@@ -5,7 +5,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats, Ints
 from solvers.choice.dominance import best_first
 from solvers.choice.relaxation import Relaxation
-from solvers.choice.standard import Standard
+from solvers.choice.standard import HUGE, Standard
 
 #: One pass changes up to one stage in so many, so that long problems take no more passes.
 _STAGES_PER_CHANGE = 16
@@ -25,7 +25,7 @@ class Moves:
         room = np.where(room > 0, room, np.abs(self._usage).max(axis=1))
         worth = relaxation.multipliers * room
         # A limit that is slack in the relaxation can still bind a design, so none is free.
-        self._weights = (worth + (0.05 * worth.sum() or 1.0)) / room
+        self._weights = (worth + (0.05 * worth.sum() or 1.0)) / np.maximum(room, 1 / HUGE)
         self._batch = 1 + form.stages // _STAGES_PER_CHANGE
         #: What each option takes of the limited sums, as one figure.
         self.burden: Floats = self._weights @ self._usage
@@ -118,5 +118,6 @@ class Moves:
 
 
 def _ratio(above: Floats, below: Floats, where: Bools) -> Floats:
-    ratios: Floats = np.divide(above, below, out=np.full(len(above), np.inf), where=where)
-    return ratios
+    """The ratios where asked, always finite, and +inf elsewhere."""
+    with np.errstate(all="ignore"):
+        return np.where(where, (above / below).clip(-HUGE, HUGE), np.inf)

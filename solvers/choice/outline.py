@@ -1,6 +1,7 @@
 """Some points of a front of two sums, well spread, for when it has too many to find them all."""
 
 import heapq
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -131,7 +132,7 @@ class _Chart:
         shown = keys[1][(keys[1] > 0) & (keys[1] < HUGE)]
         self._range = (shown.min(), shown.max()) if len(shown) else (1.0, 1.0)
         if (keys[1] <= 0).any():
-            self._range = (self._range[0] * _BELOW_LEAST, self._range[1])
+            self._range = (max(self._range[0] * _BELOW_LEAST, math.ulp(0)), self._range[1])
         self._width = np.ptp(keys[0]) or 1.0
         self._height = np.log(self._range[1]) - np.log(self._range[0]) or 1.0
 

@@ -20,6 +20,8 @@ from solvers.choice.standard import Standard
 #: The price of breaking a limit by its whole range, in ranges of the objective.
 _PENALTY = 1e7
 _TOLERANCE = 1e-13
+#: A limit near the smallest float would otherwise be priced at infinity.
+_MOST_MULTIPLIER = 1e280
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def _best_multipliers(form: Standard) -> tuple[Floats, list[Ints]]:
         if best > 2 * spread or not master.improved_by(column):
             break
         weights = master.weights
-    return best_weights[1:] / scale, met
+    return best_weights[1:] / np.maximum(scale, best_weights[1:] / _MOST_MULTIPLIER), met
 
 
 class _Master:

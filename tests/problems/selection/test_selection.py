@@ -154,6 +154,16 @@ def test_a_long_frontier_is_thinned_and_says_so(stages, note):
         assert totals["unavailability"][point] == pytest.approx(best[0], rel=1e-12, abs=0)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("effort", [0, math.inf], ids=["outlined", "whole"])
+def test_a_frontier_that_underflows_to_zero_is_thinned_evenly(monkeypatch, effort):
+    monkeypatch.setattr(frontier, "_EFFORT", effort)
+    menu = menu_of([(units, 0, 0.5**units) for units in range(1, 1200)])
+    costs = menu.totals(trade_off(menu, Goal("cost"), Options()).choices)["cost"]
+    assert (costs[0], costs[-1]) == (1, 1075)
+    assert np.diff(costs).max() < 30
+
+
 def test_a_named_frontier_that_is_too_large_says_it_is_incomplete(monkeypatch):
     monkeypatch.setattr(front, "_MOST_REMEMBERED", 50)
     named = trade_off(long_menu(10), Goal("cost"), Options(), ["cost", "availability", "weight"])

@@ -89,6 +89,14 @@ def test_losses_of_1e_23_still_rank(make, solver):
     np.testing.assert_allclose(keys_of(problem, solution)[:, 0], expected, rtol=1e-12)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("solver", [*EXACT, "descent"])
+def test_a_limit_near_the_smallest_float_is_kept(make, solver):
+    stages = [[(3e-310, 1), (1e-310, 3 + stage)] for stage in range(4)]
+    problem = make.problem_of(stages, [9e-310, math.inf], 1, (0,))
+    assert (solve(problem, solver, Search()).choices % 2).tolist() == [[1, 1, 0, 0]]
+
+
 @pytest.mark.parametrize("solver", EXACT)
 def test_a_huge_set_of_ties_gives_distinct_designs(make, solver):
     problem = make.problem_of([[(1e-3 / 3, 1.1), (1e-6 / 3, 2.3)]] * 1000, [math.inf, 1700.5])
