@@ -115,6 +115,8 @@ class FigureReader:
     def _formatted(self, cell: Formatted) -> Any:
         """The unit that a cell shows counts; one that we do not know yields to the header's."""
         dimension = self.figure.dimension
+        if self.figure.spellings and (fault := unit_fault(cell.unit, self.figure)):
+            return Unreadable(fault)
         if dimension == "number" or (dimension, cell.unit) == ("share", "%"):
             return cell.number
         if self.unit and unit_fault(cell.unit, self.figure):

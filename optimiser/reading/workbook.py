@@ -8,6 +8,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from optimiser.reading.grid import Grid, IsHeader, is_blank, split_at_header
 from optimiser.reading.text import refusal
+from optimiser.reading.workbook_xls import error_cells
 from optimiser.reading.workbook_xml import SheetDetails, sheet_details
 from problems.errors import StudyError, quoted, suggestion
 
@@ -40,6 +41,9 @@ def _read_sheet(
     found = book.get_sheet_by_name(name)
     rows: list[list[Any]] = found.to_python(skip_empty_area=False)
     detail = details.get(name, SheetDetails())
+    if not details:
+        errors = error_cells(content, names.index(name)).items()
+        detail.cells = {at: error for at, error in errors if _is_empty_at(rows, *at)}
     for (row, column), cell in detail.cells.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
@@ -51,6 +55,10 @@ def _read_sheet(
     merged = found.merged_cell_ranges or detail.merged
     filled_in = _unmerged(columns, numbers[len(numbers) - len(origin.rows) :], merged)
     return Grid(origin, headers, filled_in, point_is_usual=False, hides_formats=not details)
+
+
+def _is_empty_at(rows: list[list[Any]], row: int, column: int) -> bool:
+    return row < len(rows) and rows[row][column : column + 1] == [""]
 
 
 def _named(wanted: str, names: list[str]) -> str | None:

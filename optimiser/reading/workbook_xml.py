@@ -8,6 +8,7 @@ import io
 import re
 import zipfile
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import product
 from xml.etree import ElementTree
 
@@ -157,5 +158,6 @@ def _error(shown: str) -> Unreadable:
     return Unreadable(f"the cell holds the error {quoted(shown)}.")
 
 
+@cache
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -9,6 +9,9 @@ import xlsxwriter
 import xlwt
 
 from optimiser.reading import workbook_xml
+from optimiser.reading.figures import FigureReader
+from optimiser.reading.grid import Formatted
+from problems.fields import Measured
 
 TABLE = [
     ["Parts list"],
@@ -76,6 +79,21 @@ def test_an_error_cell_does_not_become_an_empty_one(components, errors):
     )
 
 
+def test_an_error_cell_of_an_xls_file_is_refused_on_its_own_sheet(components, errors):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    for name in ("Sound", "Broken"):
+        sheet = book.add_sheet(name)
+        for column, header in enumerate([*TABLE[2], "max_units"]):
+            sheet.write(0, column, header)
+        for column, cell in enumerate(TABLE[3]):
+            sheet.write(1, column, cell)
+    sheet.row(1).set_cell_error(5, "#DIV/0!")
+    book.save(content)
+    assert rows(components(content.getvalue(), "p.xls", "#Sound")) == EXPECTED[:1]
+    message = errors(components, content.getvalue(), "p.xls", "#Broken")
+    assert 'row 2, column "max_units": the cell holds an error' in message
+
+
 def test_a_formula_that_was_never_calculated_is_refused(components, errors):
     book, content = openpyxl.load_workbook(io.BytesIO(xlsx())), io.BytesIO()
     book.active["E5"] = "=2+2"
@@ -118,6 +136,12 @@ def test_an_unknown_unit_in_a_format_is_not_taken_as_hours(components, errors):
         sheet.write("E4", 2, book.add_format({"num_format": '0 "Tage"'}))
 
     assert '"2 Tage" is not a duration' in errors(components, xlsx(edit), "p.xlsx")
+
+
+def test_a_format_in_another_unit_than_a_columns_fixed_one_is_refused():
+    microamps = FigureReader(Measured(spellings=("uA",)), "", None)
+    assert microamps.cell(Formatted(3, "uA")) == 3
+    assert microamps.cell(Formatted(3, "mA")).message == 'give this column in uA, not "mA".'
 
 
 def test_a_percent_header_is_not_applied_twice(components, errors):
