@@ -98,6 +98,9 @@ def _check_options(study: Study, options: Options, jobs: int | None) -> None:
     limit = options.time_limit
     if limit is not None and not (isinstance(limit, numbers.Real) and 0 < limit < 1e9):
         faults.append(Fault(("time limit",), f"{quoted(limit)} is not a positive time in seconds."))
+    if options.progress and not callable(options.progress):
+        message = f"{quoted(options.progress)} is not a function, such as print."
+        faults.append(Fault(("progress",), message))
     if faults:
         raise StudyError(*faults)
 

@@ -35,6 +35,9 @@ def load(source: Source, changes: Mapping[str, Any] | None = None) -> Study:
     everything that is wrong.
     """
     changes = changes or {}
+    if not isinstance(changes, Mapping) or not all(isinstance(path, str) for path in changes):
+        message = f'{quoted(changes)} is not a dict like {{"at_most.cost": 9000}}.'
+        raise StudyError(Fault(("changes",), message))
     read = read_study(source, changes)
     faults = [fault for faults in read.faults.values() for fault in faults]
     draft = read.draft if faults else _changed(read, changes)

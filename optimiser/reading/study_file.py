@@ -48,7 +48,7 @@ def read_study(source: Source, changes: Mapping[str, Any]) -> StudyFile:
             faults[key] = error.faults
     keys = {k: v for k, v in data.items() if k not in models and k not in COMMON_KEYS}
     settings = {**settled(keys, sources.conventions), "kind": kind}
-    what_ifs = {k: v for k, v in data.items() if k in WHAT_IF_KEYS and not _is_empty(v)}
+    what_ifs = {k: v for k, v in data.items() if k in WHAT_IF_KEYS and not _is_empty(k, v)}
     draft = Draft(kind, settings, tables, sources.source, sources.lines)
     return StudyFile(draft, what_ifs, sources, faults)
 
@@ -76,8 +76,7 @@ def _open(source: Source, changes: Mapping[str, Any]) -> tuple[dict[str, Any], T
     for dotted, value in changes.items():
         key, _, inner = dotted.partition(".")
         if key in COMMON_KEYS:
-            own = given[key] if isinstance(given.get(key), Mapping) else {}
-            given[key] = {**own, inner: value} if inner else value
+            given[key] = _with_change(given.get(key), inner, value) if inner else value
     written = {key: given[key] for key in Conventions.model_fields if key in given}
     try:
         conventions = Conventions.model_validate(written)
@@ -85,6 +84,18 @@ def _open(source: Source, changes: Mapping[str, Any]) -> tuple[dict[str, Any], T
         faults = faults_in(error, Conventions, written)
         raise StudyError(*map(Draft("", {}, {}, name, lines).placed, faults)) from None
     return given, TableSources(folder, name, lines, conventions, warnings, files)
+
+
+def _with_change(keys: Any, path: str, value: Any) -> dict[Any, Any]:
+    """What-if keys with one changed or removed. They are paths themselves, and so hold dots."""
+    changed = dict(keys) if isinstance(keys, Mapping) else {}
+    for key, inner in changed.items():
+        if path.startswith(f"{key}.") and isinstance(inner, Mapping):
+            return changed | {key: _with_change(inner, path.removeprefix(f"{key}."), value)}
+    if value is None and path in changed:
+        del changed[path]
+        return changed
+    return changed | {path: value}
 
 
 def _kind(data: Mapping[str, Any], sources: TableSources) -> str:
@@ -99,5 +110,6 @@ def _kind(data: Mapping[str, Any], sources: TableSources) -> str:
     return kind
 
 
-def _is_empty(value: object) -> bool:
-    return isinstance(value, str | Mapping) and not value
+def _is_empty(key: str, value: object) -> bool:
+    """`sensitivity: {}` asks for it with every default; other keys left empty ask for nothing."""
+    return isinstance(value, str if key == "sensitivity" else str | Mapping) and not value

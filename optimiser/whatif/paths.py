@@ -58,11 +58,8 @@ def resolve(draft: Draft, path: str) -> Setting | Cells:
     if key == "kind":
         raise PathError("the kind of a study cannot be changed.")
     if key in ("at_least", "at_most") and rest:
-        known = [column.key for column in study.measures]
-        known += [name for table in draft.tables.values() for name in table.others]
-        if bare(rest) not in map(bare, [*known, *draft.settings.get(key, ())]):
-            raise PathError(f"{quoted(rest)} is not a measure.{suggestion(rest, known)}")
-        return Setting((key, rest), study.limit_parser(rest))
+        measure = _measure(draft, key, rest)
+        return Setting((key, measure), study.limit_parser(measure))
     return _setting(study, draft.settings, tuple(path.split(".")))
 
 
@@ -71,6 +68,18 @@ def parser_of(field: FieldInfo) -> Parser | None:
     found = (*parts(field.annotation), *field.metadata)
     used = [part.func for part in found if isinstance(part, BeforeValidator)]
     return next((parse for parse in _FIGURE_PARSERS if parse in used), None)
+
+
+def _measure(draft: Draft, key: str, name: str) -> str:
+    """In the study's own spelling, or `Weight` would be a second limit beside `weight`."""
+    limits = draft.settings.get(key)
+    known = [*map(str, limits)] if isinstance(limits, Mapping) else []
+    known += [column.key for column in kind_named(draft.kind).study.measures]
+    columns = [column for table in draft.tables.values() for column in table.others]
+    if bare(name) not in map(bare, [*known, *columns]):
+        hint = suggestion(name, dict.fromkeys([*known, *columns]))
+        raise PathError(f"{quoted(name)} is not a measure.{hint}")
+    return next((spelling for spelling in known if bare(spelling) == bare(name)), name)
 
 
 def _setting(study: type[BaseModel], settings: Any, keys: tuple[str, ...]) -> Setting:

@@ -103,3 +103,25 @@ def test_an_empty_cell_is_scaled_from_the_studys_default(plant):
     plant["stages"] = [{"stage": "router", "common_cause": 0.01}, {"stage": "UPS"}]
     study = optimiser.load({**plant, "common_cause": "2 %"}, {"stages.*.common_cause": "x2"})
     assert [row.common_cause for row in study.inputs.stages] == [0.02, 0.04]
+
+
+def test_a_limit_in_another_spelling_replaces_the_studys_own(plant):
+    plant["components"] = [{**row, "Weight (kg)": 1} for row in plant["components"]]
+    changes = {"at_most.Weight": 9, "at_most.Cost": 500}
+    study = optimiser.load({**plant, "at_most": {"weight": 3}}, changes)
+    assert study.inputs.at_most == {"weight": 9, "cost": 500}
+
+
+def test_a_change_reaches_into_the_what_if_keys(plant):
+    plant["sweep"] = {"at_most.cost": {"from": 1, "to": 3, "steps": 2}, "max_units": [2]}
+    plant["uncertainty"] = {"inputs": {"components.*.cost": {"error_factor": 2}}}
+    changes = {
+        "sweep.at_most.cost.steps": 3,
+        "sweep.max_units": None,
+        "uncertainty.inputs.components.*.cost.error_factor": 5,
+        "sensitivity": {},
+    }
+    plan = optimiser.load(plant, changes).plan
+    assert plan.sweep == {"at_most.cost": ((1, 1), (2, 2), (3, 3))}
+    assert plan.uncertainty.inputs["components.*.cost"].error_factor == 5
+    assert plan.sensitivity
