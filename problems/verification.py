@@ -170,7 +170,9 @@ def verify(
         caption += " The time limit cut the simulation short, so another run may differ."
     elif any(seen.reach > precision for of_trial in evidence for seen in of_trial):
         caption += " Some measures are too rare to reach that precision."
-    return [Table("verification", "Check by simulation", COLUMNS, rows, caption), *_chart(rows)]
+    brief = ("rank", "measure", "predicted", "low", "high", "verdict")
+    table = Table("verification", "Check by simulation", COLUMNS, rows, caption, brief)
+    return [table, *_chart(rows)]
 
 
 def _run(

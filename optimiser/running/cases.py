@@ -43,6 +43,7 @@ class Outcome:
     meets: Sequence[bool | None] = ()
     objective: str | None = None
     regret: float | None = None
+    warnings: Sequence[str] = ()
 
 
 def run_cases(work: Work, cases: Sequence[Case]) -> list[Outcome]:
@@ -80,18 +81,16 @@ def _outcome(work: Work, study: Study) -> Outcome:
 
 
 def _with_best(kept: Outcome, result: Result) -> Outcome:
+    kept = replace(kept, status=result.status, warnings=list(result.warnings))
     if not result.variants:
         note = result.headline if result.status in ("infeasible", "unknown") else ""
-        return replace(
-            kept, status=result.status, note=note, measures=result.summary, objective=None
-        )
+        return replace(kept, note=note, measures=result.summary, objective=None)
     best, goal, regret = result.variants[0], result.goal.canonical(), None
     if goal.objective and kept.meets and kept.meets[0] and (given := kept.given[0]):
         regret = _shortfall(given.get(goal.objective), best.measures.get(goal.objective))
         regret = -regret if regret and goal.maximise else regret
     return replace(
         kept,
-        status=result.status,
         label=best.label,
         design=[dict(row) for row in best.design],
         measures=dict(best.measures),

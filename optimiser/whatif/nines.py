@@ -5,7 +5,15 @@ from itertools import pairwise
 
 from optimiser.running.cases import Case
 from optimiser.running.runner import Runner
-from optimiser.whatif.rows import NOTE, STATUS, column_of, cost_key, headline_measures
+from optimiser.whatif.rows import (
+    NOTE,
+    STATUS,
+    WARNINGS,
+    column_of,
+    cost_key,
+    headline_measures,
+    own_warnings,
+)
 from problems.exhibits import Axis, Cell, Chart, Exhibit, Series, Table
 from problems.goal import Limit
 from problems.measures import COMPLEMENTS, Column
@@ -40,7 +48,8 @@ def nines(base: Result, runner: Runner) -> list[Exhibit]:
             "extra_cost": None,
             missing: outcome.measures.get(missing),
             "design": outcome.label,
-            "note": outcome.note if outcome.status == "error" else "",
+            "note": outcome.note,
+            "warnings": own_warnings(outcome, base),
         }
         for level, outcome in zip(levels, outcomes, strict=True)
     ]
@@ -51,7 +60,7 @@ def nines(base: Result, runner: Runner) -> list[Exhibit]:
     columns = (
         *(Column("nines", "Nines", "count"), STATUS, *money),
         *(Column("extra_cost", "This nine costs", "money"), column_of(base, missing)),
-        *(Column("design", "Cheapest design", "text"), NOTE),
+        *(Column("design", "Cheapest design", "text"), NOTE, WARNINGS),
     )
     caption = f"The cheapest design for each level of {share}; four nines is 0.9999."
     brief = ("nines", "status", *(column.key for column in money), "extra_cost")

@@ -126,7 +126,8 @@ def _columns(cost: Column) -> tuple[Column, ...]:
 def _chart(rows: Sequence[Record], cost: Column, confidence: float) -> Chart:
     groups = {
         "Other designs found": [row for row in rows if not row["rank"]],
-        "Ranked variants": [row for row in rows if row["rank"]],
+        "Other variants": [row for row in rows if row["rank"] not in (None, 1)],
+        "Rank 1": [row for row in rows if row["rank"] == 1],
         "Cheapest safe design": [row for row in rows if row["robust_choice"]],
     }
     series = tuple(
@@ -135,7 +136,6 @@ def _chart(rows: Sequence[Record], cost: Column, confidence: float) -> Chart:
             [row["cost_mean"] for row in group],
             [100 * _figure(row, "chance") for row in group],
             "points",
-            labels=[f"Rank {row['rank']}" if row["rank"] else str(row["design"]) for row in group],
         )
         for name, group in groups.items()
         if group

@@ -11,6 +11,7 @@ from problems.result import Design, Result
 STATUS = Column("status", "Status", "text")
 DESIGN = Column("design", "Best design", "text")
 NOTE = Column("note", "Note", "text")
+WARNINGS = Column("warnings", "Warnings", "text")
 
 
 def recommended(base: Result) -> list[Design]:
@@ -46,6 +47,11 @@ def telling_measures(base: Result) -> list[str]:
     return defined[:3] or [key for key, value in values.items() if value is not None][:2]
 
 
+def own_warnings(outcome: Outcome, base: Result) -> str:
+    """What a case warns of that the study as written does not."""
+    return " ".join(warning for warning in outcome.warnings if warning not in base.warnings)
+
+
 def cases_table(
     key: str,
     title: str,
@@ -60,7 +66,8 @@ def cases_table(
     order = dict.fromkeys([*(c.key for c in base.measures), *sorted(found)])
     measures = [column_of(base, name) for name in order if name in found]
     kept = _kept_columns(base, outcomes)
-    columns = (*leading, STATUS, *measures[:2], *kept[:2], DESIGN, *measures[2:], *kept[2:], NOTE)
+    columns = (*leading, STATUS, *measures[:2], *kept[:2], DESIGN, *measures[2:], *kept[2:])
+    columns += (NOTE, WARNINGS)
     if kept:
         caption += (
             " Base design is rank 1 of the study as written, kept under the case's inputs; its "
@@ -77,6 +84,7 @@ def cases_table(
             "base_meets_limits": outcome.meets[0] if outcome.meets else None,
             "regret": outcome.regret,
             "note": outcome.note,
+            "warnings": own_warnings(outcome, base),
         }
         rows.append({**{c.key: cells.get(c.key) for c in columns}, **first})
     brief = (*(column.key for column in leading), "status", *(c.key for c in measures[:2]))

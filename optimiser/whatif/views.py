@@ -7,6 +7,7 @@ from optimiser.whatif.scenarios import scenarios, sweep
 from optimiser.whatif.sensitivity import sensitivity
 from optimiser.whatif.uncertainty import uncertainty
 from problems.exhibits import Exhibit, Table
+from problems.formatting import show
 from problems.result import Result
 
 
@@ -28,5 +29,12 @@ def what_ifs(study: Study, base: Result, runner: Runner) -> tuple[list[Exhibit],
             warnings.append(
                 f'{len(failed):,} of the {len(table.rows):,} cases in the table "{table.key}" '
                 f"could not be solved. The first: {failed[0]['note']}"
+            )
+        warned = [row for row in table.rows if row.get("warnings")]
+        if warned and table.key != "uncertainty":
+            case = show(warned[0][table.columns[0].key], "text")
+            warnings.append(
+                f'{len(warned):,} of the {len(table.rows):,} cases in the table "{table.key}" have '
+                f"warnings of their own. The first ({case}): {warned[0]['warnings']}"
             )
     return exhibits, warnings

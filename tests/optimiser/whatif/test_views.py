@@ -177,3 +177,12 @@ def test_a_break_even_rate_is_given_though_the_table_holds_the_mtbf(plant):
     table = tables(plant, sensitivity={"inputs": ["components.router.failure_rate"]})["break_even"]
     share = math.sqrt(1 - 0.999 / (1 - 0.02**2))
     assert table.value[1] == pytest.approx(share / (1 - share) / 10, rel=1e-3)
+
+
+def test_a_case_held_back_by_a_default_cap_says_so(plant):
+    goal = {"minimise": None, "maximise": "availability", "at_least": {}, "at_most": {"cost": 260}}
+    result = optimiser.solve({**plant, **goal, "scenarios": {"rich": {"at_most.cost": 5000}}})
+    base, rich = result.tables["scenarios"].warnings
+    assert not base
+    assert "max_units" in rich
+    assert any(rich in warning for warning in result.warnings)
