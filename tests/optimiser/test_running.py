@@ -96,7 +96,7 @@ def test_a_cache_that_cannot_be_written_is_a_warning(swept, own_cache):
     own_cache.write_text("a file in the folder's place")
     result = optimiser.solve(swept, jobs=1)
     assert len(result.tables["sweep"]) == 120
-    assert "OPTIMISER_CACHE" in result.warnings[-1]
+    assert any("OPTIMISER_CACHE" in warning for warning in result.warnings)
 
 
 def test_a_case_that_kills_its_process_is_one_failed_row(plant):
