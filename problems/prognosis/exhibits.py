@@ -20,8 +20,8 @@ _MOST_URGENT, _MOST_CHARTS, _MOST_POINTS = 15, 6, 2000
 
 _SERIES = Column("series", "Series", "text")
 _STATE = Column("state", "State", "text")
-_LOW = Column("time_to_failure_low", "Earliest (5 %)", "hours")
-_HIGH = Column("time_to_failure_high", "Latest (95 %)", "hours")
+_LOW = Column("time_to_failure_low", "Earliest, 5 %", "hours")
+_HIGH = Column("time_to_failure_high", "Latest, 95 %", "hours")
 
 
 def rough_hours(hours: float) -> str:
@@ -147,9 +147,6 @@ def _record_chart(readings: Readings, one: Assessment) -> Chart:
     kept = np.delete(np.arange(len(times)), strays)
     shown, strays = kept[_thinned(values[kept])], strays[_thinned(values[strays])]
     series = [Series("Readings", _moments(readings, times[shown]), values[shown].tolist(), "line")]
-    if len(strays):
-        at = _moments(readings, times[strays])
-        series.append(Series("Strays, left out", at, values[strays].tolist(), "points"))
     marks = [
         Mark("y", limit, f"{side} limit")
         for side, limit in zip(("Lower", "Upper"), one.bounds, strict=True)
@@ -157,6 +154,9 @@ def _record_chart(readings: Readings, one: Assessment) -> Chart:
     ]
     if drift and one.slope is not None:
         series.extend(_fan(readings, one, drift))
+    if len(strays):
+        at = _moments(readings, times[strays])
+        series.append(Series("Strays, left out", at, values[strays].tolist(), "points"))
     if drift and drift.alarm:
         change, alarm = _moments(readings, np.array([drift.alarm.change_at, drift.alarm.at]))
         if isinstance(change, float | str) and isinstance(alarm, float | str):
@@ -172,7 +172,7 @@ def _record_chart(readings: Readings, one: Assessment) -> Chart:
 
 
 def _fan(readings: Readings, one: Assessment, drift: Drift) -> Iterator[Series]:
-    """The fitted line, and its forecast until it has met the limit or the record's span again."""
+    """The fitted line, and its forecast until it has met the limit, for at most two spans."""
     now, span = float(one.record.times[-1]), float(np.ptp(one.record.times))
     outlook = Outlook(drift.fit, now)
     fitted = np.array([drift.since, now])
@@ -181,7 +181,7 @@ def _fan(readings: Readings, one: Assessment, drift: Drift) -> Iterator[Series]:
     if one.state is State.BEYOND:
         return
     _, middle, high = one.hours or (math.inf,) * 3
-    reach = min(1.1 * high, 2 * middle, 2 * span) if middle < math.inf else (now - drift.since) / 3
+    reach = min(1.1 * high, 2 * middle, 2 * span) if high < math.inf else (now - drift.since) / 3
     ahead = np.linspace(0, reach, 25)
     low, centre, top = zip(*map(outlook.level, ahead), strict=True)
     at = _moments(readings, now + ahead)

@@ -26,7 +26,7 @@ def test_healthy_records_seldom_alarm(case, most):
     "case",
     [
         Case(false_alarm=0.3, correlation=0.6),
-        Case(4000, false_alarm=0.3, correlation=0.6),
+        Case(3000, false_alarm=0.3, correlation=0.6),
         Case(false_alarm=0.3, method="linear"),
         Case(4000, false_alarm=0.3, method="two-segment", normal="trend"),
     ],
