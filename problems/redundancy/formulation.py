@@ -123,13 +123,12 @@ def _series_measures(
         loss = options.mission_loss[choices].sum(axis=1)
         columns |= {"reliability": np.exp(-loss), "unreliability": 0.0 - np.expm1(-loss)}
     if "mttf" in families:
-        columns["mttf"] = mean_lives(partial(_series_hazard, options, choices))
+        columns["mttf"] = mean_lives(options.hazard, partial(_in_series, choices))
     return columns
 
 
-def _series_hazard(options: StageOptions, choices: Ints, times: Floats) -> Floats:
+def _in_series(choices: Ints, hazard: Floats) -> Floats:
     """Each design's -ln R(t). The stages in which all designs agree are added up once."""
-    hazard = options.hazard(times)
     differs = (choices != choices[0]).any(axis=0)
     shared = hazard[choices[0, ~differs]].sum(axis=0)
     return np.array([shared + hazard[own].sum(axis=0) for own in choices[:, differs]])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -166,7 +167,8 @@ class Expectation:
         if self._is_product:
             # Whatever follows is the slowest decay times a factor that never rises from case to
             # case, so running totals decide (summation by parts).
-            return np.cumsum(states * self._slowest_decay[level], axis=1)[:, ::-1]
+            runs = [states[:, run] * decay[level] for run, decay in self._slowest_decays]
+            return np.hstack([np.cumsum(terms, axis=1)[:, ::-1] for terms in runs])
         return self._sign * self._mixed(states, self._family(level)).reshape(len(states), -1)
 
     def _mixed(self, rows: Floats, matrix: Floats) -> Floats:
@@ -176,13 +178,21 @@ class Expectation:
         return matrix.T @ rows.reshape(len(rows), len(matrix), len(self._weights))
 
     @cached_property
-    def _slowest_decay(self) -> Floats:
-        """By level: weights that fall from case to case no faster than any prospect does."""
+    def _slowest_decays(self) -> list[tuple[slice, Floats]]:
+        """Runs of cases in which no loss falls by more than noise, each with its weights by level.
+
+        The weights fall from case to case no faster than any prospect does.
+        """
         losses = np.abs(self.demerits)
         growth = np.where(self._on[:, 1:] == 0, np.inf, np.diff(losses, axis=1))
         least = np.minimum.reduceat(growth, self._starts[:-1])[list(self._diagram.order)]
-        total = np.cumsum(np.cumsum(least[::-1], axis=0)[::-1], axis=1)
-        return np.asarray(self._weights * np.exp(-np.pad(total, ((0, 0), (1, 0)))))
+        ahead = np.cumsum(least[::-1], axis=0)[::-1]
+        breaks = 1 + np.flatnonzero(least.min(axis=0) < -1e-6)
+        decays = []
+        for start, stop in pairwise([0, *breaks, len(self._weights)]):
+            total = np.pad(np.cumsum(ahead[:, start : stop - 1], axis=1), ((0, 0), (1, 0)))
+            decays.append((slice(start, stop), self._weights[start:stop] * np.exp(-total)))
+        return decays
 
     def _family(self, level: int) -> Floats:
         """Whether node u is node v or descends from it, as `[u, v]`.

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from problems.errors import Fault, StudyError
-from problems.redundancy.coupled.quadrature import FOREVER, leanest_rule
+from problems.redundancy.coupled.quadrature import LONG, final_losses, leanest_rule
 from problems.redundancy.coupled.system import System
 from solvers.arrays import Floats, Ints
 
@@ -40,8 +40,8 @@ def life_curves(system: System) -> tuple[Floats, Floats]:
         raise StudyError(Fault(("components",), f'{message} Check its "shape" and "need".'))
     losses, weights = hazard(rule.hours), rule.weights
     best = system.loss(np.minimum.reduceat(losses, system.starts[:-1]))
-    if np.isinf(lives).any():
-        lasting = np.where(np.exp(-hazard(np.array([FOREVER]))) > 0, 0, np.inf)
+    if lives.max() > LONG:
+        lasting = final_losses(hazard)
         if system.loss(np.minimum.reduceat(lasting, system.starts[:-1]))[0] == 0:
             return np.hstack([losses, lasting]), np.append(weights, ENDLESS)
     counts = weights * np.exp(-best) >= 1e-14 * min(lives.min(), weights.max())

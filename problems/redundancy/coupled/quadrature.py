@@ -15,13 +15,16 @@ from solvers.arrays import Bools, Floats
 #: -ln R(t) by curve and time, from times in hours.
 Hazard = Callable[[Floats], Floats]
 
-#: What still works after this many hours never fails. The scan stays within its reciprocal too.
-FOREVER = 1e150
+#: A stage that may work after this many hours never fails. The scan begins at its reciprocal.
+_FOREVER = 1e150
+#: Only of a mean life above this is it worth asking whether it ends.
+LONG = 1e100
 
 #: A share of the integral that may be left out in either tail.
 _NEGLIGIBLE = 1e-13
-#: Once halving the step changes the sum by less than this, the next would change nothing.
-_SETTLED = 1e-8
+#: Once halving the step changes the sum by less than this, the next would change nothing. Two sums
+#: can agree by coincidence, so the halving before must have come close too.
+_SETTLED, _CLOSE = 1e-10, 1e-4
 #: A sum that still changes by more than this at the finest step is not given.
 _UNSETTLED = 1e-7
 #: The error allowed of a rule that is kept small for a search.
@@ -55,12 +58,23 @@ class Rule:
         return np.asarray(self.step * self.hours * (1 + np.exp(-self.places)))
 
 
-def mean_lives(hazard: Hazard) -> Floats:
-    """The mean life under each curve, rounded to twelve digits.
+def mean_lives(hazard: Hazard, joined: Callable[[Floats], Floats] = np.asarray) -> Floats:
+    """The mean life of each design, to twelve digits; `joined` makes their curves from the stages'.
 
     It is infinite where the life may never end, and NaN where R drops too abruptly to integrate.
     """
-    return np.array([float(f"{life:.11e}") for life in _integrated(hazard)[1]])
+    lives = _integrated(lambda hours: joined(hazard(hours)))[1]
+    if (lives > LONG).any():
+        lives[joined(final_losses(hazard))[:, 0] == 0] = np.inf
+    return np.array([float(f"{life:.11e}") for life in lives])
+
+
+def final_losses(hazard: Hazard) -> Floats:
+    """A column with 0 for each stage that may never fail, and infinity for the others.
+
+    Searches and results both go by it, so they agree on which lives are infinite.
+    """
+    return np.where(np.exp(-hazard(np.array([_FOREVER]))) > 0, 0, np.inf)
 
 
 def leanest_rule(hazard: Hazard, check_size: Callable[[int], None]) -> tuple[Rule, Floats]:
@@ -93,6 +107,7 @@ def _integrated(
     end = logs[np.flatnonzero(counts.any(axis=0))[-1]] + _SCAN_STEP - centre
     rule = Rule(centre, end + _FIRST_STEP, _FIRST_STEP)
     values = np.exp(-hazard(rule.hours)[ending])
+    change = np.ones(len(values))
     for _ in range(_MOST_HALVINGS):
         coarse = values @ rule.weights
         needed = (values * rule.weights > _NEGLIGIBLE * coarse[:, None]).any(axis=0)
@@ -104,8 +119,8 @@ def _integrated(
         values[:, ::2] = known
         values[:, 1::2] = np.hstack([np.exp(-hazard(hours)[ending]) for hours in batches])
         lives[ending] = values @ rule.weights
-        change = np.abs(lives[ending] - coarse) / coarse
-        if change.max() <= _SETTLED:
+        before, change = change, np.abs(lives[ending] - coarse) / coarse
+        if change.max() <= _SETTLED and before.max() <= _CLOSE:
             break
     lives[np.flatnonzero(ending)[change > _UNSETTLED]] = np.nan
     return rule, lives
@@ -116,7 +131,7 @@ def _scan(hazard: Hazard) -> tuple[Floats, Floats, Bools]:
     span = _SCAN_STEP * np.arange(1, _SCAN_LENGTH + 1)
     logs = span - 3
     survival = np.exp(-hazard(np.exp(logs)))
-    farthest = math.log(FOREVER)
+    farthest = math.log(_FOREVER)
     while True:
         areas = survival * np.exp(logs)
         peak = areas.max(axis=1)

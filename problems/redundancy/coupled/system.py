@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -80,28 +80,27 @@ class System:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))
 
-    def hazard_of(self, choices: Ints) -> Hazard:
-        """-ln R(t) of the system under each choice."""
-        hazard = self.hazard
-        assert hazard is not None
+    def curves_of(self, choices: Ints) -> tuple[Hazard, Callable[[Floats], Floats]]:
+        """-ln R(t) of the options that the choices use, and what joins those into the system's."""
+        assert self.hazard is not None
         options, places = np.unique(choices, return_inverse=True)
         places = places.reshape(choices.shape)
 
-        def system_hazard(hours: Floats) -> Floats:
-            curves = hazard(options, hours)
-            step = max(1, _BATCH // (len(hours) * len(self.stages)))
+        def joined(curves: Floats) -> Floats:
+            step = max(1, _BATCH // (curves.shape[1] * len(self.stages)))
             batches = (places[start : start + step] for start in range(0, len(places), step))
             return np.vstack([self.loss(curves[batch.T]) for batch in batches])
 
-        return system_hazard
+        return partial(self.hazard, options), joined
 
     def mttf(self, choices: Ints) -> Floats:
         """∫ R(t) dt for each choice; NaN where a stage's life is not modelled."""
         lives = np.full(len(choices), np.nan)
         if len(choices) and self.has_mttf:
-            known = ~np.isnan(self.hazard_of(choices)(np.ones(1))[:, 0])
+            hazard, joined = self.curves_of(choices)
+            known = ~np.isnan(joined(hazard(np.ones(1)))[:, 0])
             if known.any():
-                lives[known] = mean_lives(self.hazard_of(choices[known]))
+                lives[known] = mean_lives(*self.curves_of(choices[known]))
         return lives
 
     def measures(self, choices: Ints) -> list[dict[str, float]]:

@@ -18,7 +18,7 @@ from solvers.branching import (
 from solvers.choice import Search
 from solvers.choice.watch import INTERRUPTED, OUT_OF_TIME
 from solvers.connection import from_paths
-from solvers.diagram import FALSE, TRUE
+from solvers.diagram import FALSE, TRUE, conjunction
 
 
 @pytest.fixture(params=["roomy", "cramped"])
@@ -91,6 +91,15 @@ def test_the_front_is_that_of_enumeration(memory):
         front = points[(points[None] <= points[:, None]).all(axis=2).sum(axis=1) == 1]
         found = pareto_front(problem, 10**6, 60).tolist()
         assert [keys[tuple(design)] for design in found] == front.tolist(), seed
+
+
+def test_a_loss_that_falls_from_case_to_case_leaves_the_standing_true():
+    losses = np.array([[1, 700, np.inf, 0], [0.5, 600, np.inf, np.inf]] * 3)
+    weights = -np.array([1, 1, 1, 1e200])
+    life = Expectation(conjunction(range(3)), np.arange(0, 7, 2), TRUE, losses, weights)
+    with np.errstate(over="raise", invalid="raise"):
+        lasting, ending = life.standing(1, np.exp(-losses[:2]))
+    assert (lasting < ending).any() and (ending < lasting).any()
 
 
 def test_a_front_that_outgrows_its_room_is_given_up():

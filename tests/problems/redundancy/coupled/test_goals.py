@@ -91,6 +91,19 @@ def test_of_the_designs_that_never_fail_the_cheapest_wins():
     assert found == [(10, math.inf), (15, math.inf), (15, math.inf), (7, 1500)]
 
 
+@pytest.mark.parametrize("structure", [None, {"paths": [["a", "b"]]}])
+def test_search_and_result_agree_on_which_lives_are_infinite(structure):
+    rows = [{"stage": s, "component": "unit", "cost": 1, "mtbf": 1e4, "mttr": 4} for s in "ab"]
+    rows = [row | {"min_units": 32} for row in rows]
+    study = load(rows, maximise="mttf", standby="cold", max_units=34, structure=structure)
+    variants = optimiser.solve(study, top=5).variants
+    assert [variant.measures["cost"] for variant in variants] == [66, 67, 67, 68, 66]
+    lives = [variant.measures["mttf"] for variant in variants]
+    assert lives[:4] == [math.inf] * 4
+    # Cold standby with n repairs under way at once lasts about (n - 1)! mtbf^n / mttr^(n - 1).
+    assert lives[4] == pytest.approx(math.factorial(31) * 1e4 * 2500.0**31, rel=1e-3)
+
+
 def identical_stages(count):
     units = [{"component": "commodity", "cost": 2, "mtbf": 20000, "max_units": 2}]
     units.append({"component": "industrial", "cost": 5, "mtbf": 90000, "max_units": 1})

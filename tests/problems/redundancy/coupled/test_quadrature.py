@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from problems.lifetimes import SHAPES, Lifetime
+from problems.redundancy.convolution import sum_of_all
 from problems.redundancy.coupled.quadrature import mean_lives
 
 LAWS = [
@@ -51,3 +52,10 @@ def test_a_round_mean_comes_out_round():
 
 def test_a_sudden_end_is_not_given_a_rough_mean():
     assert np.isnan(mean_lives(lambda hours: np.where(hours < 777, 0, np.inf)[None])).all()
+
+
+@pytest.mark.parametrize("scale", [1, 37, 1000, 1400])
+def test_sums_that_agree_by_coincidence_do_not_end_the_refining(scale):
+    life = sum_of_all([Lifetime(0.8), Lifetime(0.9, "weibull", 2), Lifetime(1, "lognormal", 0.01)])
+    found = mean_lives(lambda hours: life.cumulative_hazard(hours / scale)[None])
+    assert found == pytest.approx([2.7 * scale], rel=2e-9, abs=0)
