@@ -41,7 +41,6 @@ class Plans:
     def __init__(self, fleet: Fleet) -> None:
         self.fleet = fleet
         self.costs = column(fleet.elements, "cost")
-        self._loss_now = fleet.expected_loss()
 
     @cached_property
     def _design_rows(self) -> list[Record]:
@@ -58,7 +57,6 @@ class Plans:
         return {
             "expected_loss": loss,
             "cost": float(f"{math.fsum(self.costs[list(replaced)].tolist()):.15g}"),
-            "loss_avoided": self._loss_now - loss,
             "replacements": len(replaced),
         }
 

@@ -19,7 +19,6 @@ from problems.weak_elements.cables import CableModel
 from problems.weak_elements.rows import Element, Feeder
 
 EXPECTED_LOSS = Column("expected_loss", "Expected loss")
-LOSS_AVOIDED = Column("loss_avoided", "Loss avoided")
 REPLACEMENTS = Column("replacements", "Replacements", "count")
 
 MOST_ELEMENTS = 200_000
@@ -33,7 +32,7 @@ _MOST_SUGGESTIONS = 20
 class WeakElementsStudy(MeasuredStudy):
     """Which feeders are weak, which elements make them so, and what to replace."""
 
-    measures: ClassVar[tuple[Column, ...]] = (EXPECTED_LOSS, COST, LOSS_AVOIDED, REPLACEMENTS)
+    measures: ClassVar[tuple[Column, ...]] = (EXPECTED_LOSS, COST, REPLACEMENTS)
 
     kind: Literal["weak-elements"] = "weak-elements"
     elements: tuple[Element, ...] = Field(description="The elements in series on each feeder")

@@ -73,7 +73,8 @@ def _share_for(result: Result, column: Column, point: Variant) -> Column:
 def _slider(result: Result, column: Column, stops: Sequence[Variant]) -> Json:
     """Moving right raises a ceiling on what is spent, or a floor on what is bought."""
     told = _share_for(result, column, stops[0])
-    title = f"Budget ({in_sentence(told.title)})" if told.style == "money" else told.title
+    is_budget = told.style == "money" and result.trade_off and told.key == result.trade_off.axes[0]
+    title = f"Budget ({in_sentence(told.title)})" if is_budget else told.title
     places = [_place(stop, column) for stop in stops]
     finite = [place for place in places if math.isfinite(place)] or [0.0]
     low, high = min(finite), max(finite)
