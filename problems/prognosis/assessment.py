@@ -9,7 +9,7 @@ from problems.prognosis.drift import Drift
 from problems.prognosis.forecast import INTERVAL, Outlook, TimeLeft
 from problems.prognosis.records import Record
 from problems.prognosis.study import Bounds, PrognosisStudy
-from solvers.bend_fit import FEWEST_SAMPLES, Fit
+from solvers.drift.bend_fit import FEWEST_SAMPLES, Fit
 
 #: This many last readings beyond a limit settle it, whatever line was fitted.
 _LAST_READINGS = 3

@@ -8,11 +8,11 @@ import numpy as np
 from problems.prognosis.calibration import threshold
 from problems.prognosis.drift import Alarm, Drift, rounding_variance
 from problems.prognosis.records import Record
-from solvers import bend_fit
 from solvers.arrays import Floats
-from solvers.bend_fit import FEWEST_SAMPLES, Fit
-from solvers.bend_scan import scan_for_bend
-from solvers.strays import END_SAMPLES, tame
+from solvers.drift import bend_fit
+from solvers.drift.bend_fit import FEWEST_SAMPLES, Fit
+from solvers.drift.bend_scan import scan_for_bend
+from solvers.drift.strays import END_SAMPLES, tame
 
 
 @dataclass(frozen=True)

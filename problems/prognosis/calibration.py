@@ -10,8 +10,8 @@ import numpy as np
 
 from problems.prognosis.drift import REFERENCE_LENGTH
 from solvers.arrays import Floats
-from solvers.bend_scan import scan_for_bend
-from solvers.strays import tame
+from solvers.drift.bend_scan import scan_for_bend
+from solvers.drift.strays import tame
 
 #: False alarms come at the stated rate in noise of this lag-one correlation, and less in whiter.
 CORRELATION = 0.6

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.bend_fit import Fit
-from solvers.strays import resolution
+from solvers.drift.bend_fit import Fit
+from solvers.drift.strays import resolution
 
 #: `false_alarm` is the chance over this many samples, or over the whole of a longer record.
 REFERENCE_LENGTH = 1000

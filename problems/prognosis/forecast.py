@@ -8,7 +8,7 @@ from scipy import special
 
 from problems.lifetimes import Lifetime
 from solvers.arrays import Floats
-from solvers.bend_fit import Fit
+from solvers.drift.bend_fit import Fit
 
 #: The ends and the middle of a 90 % interval.
 INTERVAL = (0.05, 0.5, 0.95)

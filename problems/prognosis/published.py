@@ -7,8 +7,8 @@ import numpy as np
 
 from problems.prognosis.drift import REFERENCE_LENGTH, Alarm, Drift, rounding_variance
 from problems.prognosis.records import Record
-from solvers.bend_fit import Fit, fit_line
-from solvers.sliding_fit import SlidingTest
+from solvers.drift.bend_fit import Fit, fit_line
+from solvers.drift.sliding_fit import SlidingTest
 
 
 def window_test(method: str, window: int, sloping: bool) -> SlidingTest:

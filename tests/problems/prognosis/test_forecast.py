@@ -8,7 +8,7 @@ from scipy import stats
 
 from problems.lifetimes import Lifetime
 from problems.prognosis.forecast import Outlook, TimeLeft
-from solvers.bend_fit import Fit
+from solvers.drift.bend_fit import Fit
 
 WEIGHTS = np.array([0.7, 0.3])
 LINES = np.array([[5.0, 0.1], [6.0, 0.13]])

@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.bend_fit import FEWEST_SAMPLES, SHORTEST_LEG
+from solvers.drift.bend_fit import FEWEST_SAMPLES, SHORTEST_LEG
 from solvers.jit import compiled
 
 #: A shorter ramp rests on its last sample or two, and so on the noise being truly Gaussian.

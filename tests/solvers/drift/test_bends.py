@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import optimize, signal
 
-from solvers import bend_fit
-from solvers.bend_scan import scan_for_bend
-from solvers.strays import resolution, tame
+from solvers.drift import bend_fit
+from solvers.drift.bend_scan import scan_for_bend
+from solvers.drift.strays import resolution, tame
 
 
 def record(length=120, knot=64, slope=0.15, correlation=0.5, seed=0):

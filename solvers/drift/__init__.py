@@ -1,0 +1,1 @@
+"""Finds and fits a drift in a noisy record. Load `bend_scan` on demand: it imports Numba."""
