@@ -88,5 +88,7 @@ def _highspy(name: str, cap: float = 30) -> Timing:
     first = measure(peers.highspy_model, name, "on", cap=cap, warm_up=False)
     if first.skipped or first.failed:
         return first
-    second = measure(peers.highspy_model, name, "off", cap=first.seconds, warm_up=False)
+    # The cap holds for every repeat, so it must leave room for a slow one.
+    cap = min(cap, 2 * first.seconds + 1)
+    second = measure(peers.highspy_model, name, "off", cap=cap, warm_up=False)
     return second if second.seconds < first.seconds else first

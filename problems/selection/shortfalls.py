@@ -92,8 +92,8 @@ def explain(
     eased = listing([f"{_name(column(r.limit.measure))} {_shown(r, column)}" for r in reaches], 9)
     return (
         tuple(Shortfall(r.limit.measure, r.limit.value, None) for r in reaches),
-        f"No design meets the limits, and easing any one is not enough: those on {names} "
-        f"would have to give way together, for example to {eased}.",
+        f"No design meets the limits, and none was found by easing any one: those on {names} "
+        f"could give way together, for example to {eased}.",
     )
 
 

@@ -8,7 +8,6 @@ from solvers.choice.watch import TooLargeError
 def search(race: Race) -> bool:
     """Rank the best designs and prove it, or raise `StoppedError`."""
     try:
-        race.method = "dp"
         return dp.search(race)
     except TooLargeError:
         race.method = "highs"

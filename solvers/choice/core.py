@@ -50,6 +50,8 @@ class Core:
         self._top = top
         self.fixed = whole.totals(relaxation.design[~self._open])
         options = (within & self._open.repeat(whole.sizes)).nonzero()[0]
+        # In order of their sums, so that stages are alike however their options were listed.
+        options = options[np.lexsort((*whole.values.take(options, axis=1), whole.stage[options]))]
         self._form = form = replace(
             whole,
             starts=np.append(0, counts[self._open].cumsum()),

@@ -17,7 +17,8 @@ NOISE = 1e-13
 #: Called now and then during a long filter, which it may end by raising.
 Tick = Callable[[], None]
 
-_BLOCK = 1024
+#: Up to so many points, comparing every pair is quickest; more are taken a block at a time.
+_FEW, _BLOCK = 200, 1024
 #: Comparisons beyond which loading compiled code is quicker than going on without it.
 _WORTH_COMPILING = 4e8
 _MOST_PASSES = 32
@@ -54,6 +55,8 @@ def undominated(points: Floats, top: int = 1, tick: Tick = lambda: None) -> Bool
         return np.arange(count) < top
     if sums == 1 and top <= _MOST_PASSES:
         return _undominated_in_one(points[:, 0], top)
+    if count <= _FEW:
+        return _times_beaten_among(points) < top
     keep = np.zeros(count, dtype=bool)
     kept = points[:0]
     for start in range(0, count, _BLOCK):
@@ -74,6 +77,15 @@ def _undominated_in_one(values: Floats, top: int) -> Bools:
         np.minimum.accumulate(np.maximum(values[:-1], least[:-1]), out=least[1:])
         least[0] = np.inf
     return least > padded(values)
+
+
+def _times_beaten_among(points: Floats) -> Ints:
+    """How many of the rows before it match or beat each row."""
+    beaten = np.tri(len(points), k=-1, dtype=bool)
+    for own, theirs in zip(padded(points).T, points.T, strict=True):
+        beaten &= theirs <= own[:, None]
+    counts: Ints = beaten.sum(axis=1)
+    return counts
 
 
 def _times_beaten(block: Floats, kept: Floats) -> Ints:

@@ -59,7 +59,7 @@ class _Breeder:
 
     def __init__(self, race: Race) -> None:
         self._race = race
-        contenders = race.form.part(np.flatnonzero(race.form.contenders(1)))
+        contenders = race.form.part(np.flatnonzero(race.form.contenders(1, race.tick)))
         assert contenders is not None
         self.form = contenders
         self._relaxation = relax(self.form)

@@ -73,7 +73,7 @@ class _Seeker:
             first[stages], self._copies[stages[0]] = stages[0], len(stages)
         #: The same option at the first of the alike stages.
         self._twin = form.origin + (form.starts[first] - form.starts[:-1])[form.stage]
-        self._contenders = form.contenders(race.top)
+        self._contenders = form.contenders(race.top, race.tick)
         self._moves = Moves(form, race.relaxation)
         self._seen: dict[bytes, Ints] = {}
         self._offer([*race.designs, self._moves.rounded()])
@@ -121,8 +121,8 @@ class _Seeker:
     def _ceilings(self, level: int) -> Floats:
         limits = self._form.limits.copy()
         if (last := self._race.last) is not None:
-            keys = slice(level + 1)
-            limits[keys] = np.minimum(limits, np.where(self._form.whole, last, padded(last)))[keys]
+            for key in range(level + 1):
+                limits[key] = min(limits[key], self._form.ceiling(key, last[key]))
         return limits
 
     def _narrowed(self, level: int) -> Standard | None:

@@ -93,10 +93,8 @@ class Outline:
     def _best(self, row: int, ceiling: float) -> Floats | None:
         """Add the design least in one of the two sums, under a ceiling on the other."""
         form = self._form
-        order = [row, 1 - row, *range(2, len(form.values))]
-        limits, whole = form.limits[order], form.whole[order]
-        limits[1] = min(limits[1], np.floor(ceiling) if whole[1] else ceiling)
-        turned = replace(form, values=form.values[order], limits=limits, whole=whole)
+        turned = form.reordered([row, 1 - row, *range(2, len(form.values))], form.keys)
+        turned.limits[1] = min(turned.limits[1], turned.ceiling(1, ceiling))
         finite = turned.only(turned.values[0] < HUGE)
         narrowed = finite and finite.tightened()
         if narrowed and self._search_and_add(narrowed):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.choice.dominance import NOISE, best_first
+from solvers.choice.dominance import NOISE, best_first, padded
 from solvers.choice.problem import Search
 from solvers.choice.relaxation import relax
 from solvers.choice.standard import Standard
@@ -42,6 +42,12 @@ class Race:
     def last(self) -> Floats | None:
         """The sums of the design that another must beat to be ranked, once the ranking is full."""
         return self._totals[:, -1] if len(self.designs) == self.top else None
+
+    @property
+    def all_tied(self) -> bool:
+        """Whether the ranking is full of designs that are equal in every key."""
+        keys = self._totals[: self.form.keys]
+        return self.last is not None and bool((keys[:, -1] <= padded(keys[:, 0])).all())
 
     @property
     def cutoff(self) -> float:

@@ -76,7 +76,13 @@ class Rounds:
         """Search one round, and widen for the next."""
         reach = self.core_reach
         inside, outside = self._up_to(reach)
-        dropped = self._search(Core(self.form, self.relaxation, reach, self._race.top))
+        race = self._race
+        # Only a new best can enter a ranking full of ties, so the lists need no runners-up.
+        # If one does and leaves room for them after all, the round has proved nothing.
+        top = 1 if race.all_tied else race.top
+        dropped = self._search(Core(self.form, self.relaxation, reach, race.top), top)
+        if top < race.top and not race.all_tied:
+            return
         self.proved = min(outside, dropped)
         if self.done:
             return
@@ -98,7 +104,7 @@ class Rounds:
         outside = float(self._reduced[inside]) if inside < len(self._reduced) else math.inf
         return inside - self.form.stages, outside
 
-    def _search(self, core: Core) -> float:
+    def _search(self, core: Core, top: int) -> float:
         """Offer a core's best designs; give the least bound of those dropped for want of room."""
         form, race = self.form, self._race
         totals = core.fixed[:, None]
@@ -117,7 +123,7 @@ class Rounds:
             grown = len(pairs) > max(totals.shape[1], _WORTH_FILTERING)
             totals = totals.take(parent, axis=1) + step.sums.take(move, axis=1)
             if grown and number >= next_filter:
-                kept = survivors(totals[: form.keys], totals[form.limited], race.top, race.tick)
+                kept = survivors(totals[: form.keys], totals[form.limited], top, race.tick)
                 pause = 2 * pause if len(kept) > _POOR_FILTER * len(pairs) else 1
                 next_filter = number + min(pause, _LONGEST_PAUSE)
                 totals, pairs = totals.take(kept, axis=1), pairs[kept]

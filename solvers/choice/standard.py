@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.choice.dominance import NOISE, survivors
+from solvers.choice.dominance import NOISE, Tick, padded, survivors
 from solvers.choice.problem import ChoiceProblem
 
 #: Stands for infinity where that only has to compare as greater, and survives being added up.
@@ -90,6 +90,22 @@ class Standard:
         values = self.values.take(kept, axis=1)
         return replace(self, starts=starts, values=values, origin=kept)
 
+    def reordered(self, rows: list[int], keys: int) -> "Standard":
+        """The same sums in another order, of which the first `keys` rank the designs."""
+        return replace(
+            self,
+            values=self.values[rows],
+            keys=keys,
+            limits=self.limits[rows],
+            units=self.units[rows],
+            whole=self.whole[rows],
+        )
+
+    def ceiling(self, row: int, total: float) -> float:
+        """The limit on a sum that admits this total, however it was rounded, and no more."""
+        most = padded(np.array(total))
+        return float(np.floor(most) if self.whole[row] else most)
+
     def tightened(self) -> "Standard | None":
         """Without options that break a limit whatever else is chosen, or limits that none can."""
         limits = self.limits.copy()
@@ -107,10 +123,11 @@ class Standard:
         smaller = self.only(keep)
         return smaller and smaller.tightened()
 
-    def contenders(self, top: int) -> Bools:
+    def contenders(self, top: int, tick: Tick) -> Bools:
         """Mark the options that fewer than `top` better ones of their stage dominate."""
         keep = np.repeat(self.sizes <= top, self.sizes)
         for stage in np.flatnonzero(self.sizes > top):
+            tick()
             values = self.values[:, self.starts[stage] : self.starts[stage + 1]]
             kept = survivors(values[: self.keys], values[self.limited], top)
             keep[self.starts[stage] + kept] = True
