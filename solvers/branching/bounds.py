@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.branching.budgets import Budget, blends, budget_of
+from solvers.branching.budgets import Budget, budget_of, limited_sums
 from solvers.branching.evaluators import Evaluator, Expectation
 from solvers.branching.prices import Prices
 from solvers.branching.problem import CoupledProblem, Nodes
@@ -25,27 +25,32 @@ class Bounds:
     """Lower bounds on every measure, valid under `limits` and any tighter ones."""
 
     def __init__(
-        self, problem: CoupledProblem, limits: Floats, cells: int, check: Callable[[], None]
+        self,
+        problem: CoupledProblem,
+        limits: Floats,
+        cells: int,
+        check: Callable[[], None],
+        jointly: bool = False,
     ) -> None:
+        """With `jointly`, several limits are priced against each other, which takes longer."""
         self._problem = problem
         levels = range(len(problem.options) + 1)
         free = budget_of(problem, {}, limits, 1)
         #: By measure and level, the least prospect where nothing is limited.
         self.unlimited = [_table(problem, m, free, check) for m in problem.measures]
-        mixes = list(blends(problem, limits))
+        sums = limited_sums(problem, limits)
         entries = sum(m.size(level) for m in problem.measures for level in levels)
-        cells = max(2, min(cells, _MOST_ENTRIES // (entries * max(1, len(mixes)))))
-        budgets = [budget_of(problem, blend, limits, cells) for blend in mixes]
+        tables = max(1, len(sums) + (len(sums) > 1))
+        cells = max(2, min(cells, _MOST_ENTRIES // (entries * tables)))
+        budgets = [budget_of(problem, {place: sums[place]}, limits, cells) for place in sums]
+        joint = _prices(problem, budgets, check) if jointly and len(sums) > 1 else {}
+        if len(sums) > 1:
+            budgets = [*budgets, budget_of(problem, _blend(sums, joint), limits, cells)]
+        singly = budgets[-1:] if joint else budgets
+        #: Each entry holds prices by the place of a measure.
+        self._prices = [joint, *(_prices(problem, [b], check) for b in singly if _is_leaky(b))]
         self._tables = [
-            [
-                (
-                    budget,
-                    _table(problem, measure, budget, check),
-                    _prices(problem, measure, budget, check),
-                )
-                for budget in budgets
-                if place not in budget.weights
-            ]
+            [(b, _table(problem, measure, b, check)) for b in budgets if place not in b.weights]
             for place, measure in enumerate(problem.measures)
         ]
 
@@ -54,14 +59,18 @@ class Bounds:
     ) -> tuple[Floats, Bools]:
         """One measure's least prospects within the limits on the other sums; who is past those."""
         overspent, prospects = np.zeros(len(nodes), dtype=bool), None
-        for budget, table, prices in self._tables[place]:
+        for budget, table in self._tables[place]:
             left = budget.left(nodes, limits)
             overspent |= left < 0
             rows = table[nodes.level].take(left.astype(np.int64), axis=0)
-            if prices and nodes.level < len(self._problem.options):
-                np.maximum(rows, prices.prospects(nodes.level, left), out=rows)
             prospects = rows if prospects is None else np.maximum(prospects, rows, out=rows)
-        return self.unlimited[place][nodes.level] if prospects is None else prospects, overspent
+        if prospects is None:
+            return self.unlimited[place][nodes.level], overspent
+        for priced in self._prices:
+            if (prices := priced.get(place)) and nodes.level < len(self._problem.options):
+                left = np.column_stack([budget.left(nodes, limits) for budget in prices.budgets])
+                np.maximum(prospects, prices.prospects(nodes.level, left), out=prospects)
+        return prospects, overspent
 
     def lowest(self, place: int, nodes: Nodes, limits: list[Floats | float]) -> Floats:
         """A bound on one measure over the completions that keep the limits on the other sums."""
@@ -91,17 +100,29 @@ class Bounds:
 
 
 def _prices(
-    problem: CoupledProblem, measure: Evaluator, budget: Budget, check: Callable[[], None]
-) -> Prices | None:
-    """Prices, where they apply and the table's rounding comes to much."""
-    leak = sum(((use + 1e-9) % 1).mean() for use in budget.uses)
-    if (
-        isinstance(measure, Expectation)
-        and measure.is_product_to_raise
-        and leak > _LEAK * budget.room
-    ):
-        return Prices.of(measure, problem.options, budget.uses, budget.room, check)
-    return None
+    problem: CoupledProblem, budgets: list[Budget], check: Callable[[], None]
+) -> dict[int, Prices]:
+    """Prices on the budgets for each measure to which they apply, by its place."""
+    return {
+        place: Prices.of(measure, problem.options, budgets, check)
+        for place, measure in enumerate(problem.measures)
+        if isinstance(measure, Expectation) and measure.is_product_to_raise
+    }
+
+
+def _blend(sums: dict[int, float], joint: dict[int, Prices]) -> dict[int, float]:
+    """Weights by which each sum counts for what its room is worth; with no prices, all alike."""
+    for prices in joint.values():
+        worths = prices.worths()
+        if 0 < worths.sum() < np.inf:
+            shares = (len(sums) * (worths / worths.sum())).tolist()
+            return {place: sums[place] * share for place, share in zip(sums, shares, strict=True)}
+    return sums
+
+
+def _is_leaky(budget: Budget) -> bool:
+    """Whether a table's rounding comes to much."""
+    return bool(sum(((use + 1e-9) % 1).mean() for use in budget.uses) > _LEAK * budget.room)
 
 
 def _table(

@@ -1,6 +1,5 @@
 """Budgets cut into cells. One is a limited sum, or a blend of several that their limits imply."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,8 +54,8 @@ def highest(problem: CoupledProblem, place: int) -> float:
     return float(most.sum() + 1e-12 * np.abs(most).sum())
 
 
-def blends(problem: CoupledProblem, limits: Floats) -> Iterator[dict[int, float]]:
-    """Each limited sum alone, then all together in proportion to the room that each has."""
+def limited_sums(problem: CoupledProblem, limits: Floats) -> dict[int, float]:
+    """The places of the limited sums, each with the weight that makes its room 1."""
     weights = {}
     for place, measure in problem.sums.items():
         least, most = _extremes(problem, measure.amounts)
@@ -64,9 +63,7 @@ def blends(problem: CoupledProblem, limits: Floats) -> Iterator[dict[int, float]
             noise = 1e-6 * (np.abs(least).sum() + abs(limits[place]))
             room = max(min(limits[place], most.sum()) - least.sum(), noise)
             weights[place] = 1 / max(room, 1e-290)
-            yield {place: weights[place]}
-    if len(weights) > 1:
-        yield weights
+    return weights
 
 
 def budget_of(

@@ -29,7 +29,7 @@ _FIRST_WIDTH, _FIRST_CELLS = 64, 128
 #: Seconds that the first round may take whatever the time limit, so that there is a design to give.
 _GRACE = 1.0
 #: The most seconds for each tangent problem, which as a rule takes milliseconds.
-_SEEDING = 3.0
+_SEEDING = 1.0
 
 
 def solve(problem: CoupledProblem, search: Search) -> Solution:
@@ -69,7 +69,11 @@ class _Run:
         width = max(_FIRST_WIDTH, 2 * self._top)
         cells = max(_FIRST_CELLS, 4 * len(self._problem.options))
         for turn in itertools.count():
-            bounds = Bounds(self._problem, self.ranking.limits, cells, self._check)
+            bounds = Bounds(
+                self._problem, self.ranking.limits, cells, self._check, jointly=turn > 0
+            )
+            root = Nodes.of(self._problem, self._root)
+            self._unseen = max(self._unseen, float(self._best_first(bounds, root, 1)[1][0]))
             if width < self._widest:
                 self._beam(bounds, width)
             else:

@@ -20,7 +20,7 @@ from solvers.choice import Search
 from solvers.choice.watch import INTERRUPTED
 
 #: Seconds, and entries of partial designs held at once: for the usual frontier, and a named one.
-_USUAL, _NAMED = (12.0, 1_000_000), (120.0, 12_000_000)
+_USUAL, _NAMED = (8.0, 1_000_000), (120.0, 12_000_000)
 _MOST_POINTS = 200
 _SAMPLES = 24
 
@@ -38,7 +38,8 @@ def trade_off(system: System, goal: Goal, options: Options, axes: Sequence[str] 
         limits = [limit for limit in limits if limit.canonical().measure not in names]
     problem = formulation.problem([(name, name == "mttf") for name in names], limits)
     seconds, entries = _NAMED if axes else _USUAL
-    seconds = options.time_limit or seconds
+    if options.time_limit:
+        seconds = options.time_limit if axes else min(options.time_limit, seconds)
     deadline = time.perf_counter() + seconds
     tell = options.progress or (lambda _: None)
     chosen, note, samples = None, "", _SAMPLES * (8 if axes else 1)

@@ -15,6 +15,7 @@ from solvers.branching import (
     search,
     solve,
 )
+from solvers.branching.problem import Nodes
 from solvers.choice import Search
 from solvers.choice.watch import INTERRUPTED, OUT_OF_TIME
 from solvers.connection import from_paths
@@ -91,6 +92,21 @@ def test_the_front_is_that_of_enumeration(memory):
         front = points[(points[None] <= points[:, None]).all(axis=2).sum(axis=1) == 1]
         found = pareto_front(problem, 10**6, 60).tolist()
         assert [keys[tuple(design)] for design in found] == front.tolist(), seed
+
+
+def test_limits_that_pull_apart_are_priced_together():
+    """Each stage can be mended with one resource or the other, and there is enough for seven."""
+    count, times = 12, np.array([1.0, 2.0])
+    starts = np.arange(0, 3 * count + 1, 3)
+    losses = np.tile([1.0, 0, 0], count)[:, None] * times
+    life = Expectation(conjunction(range(count)), starts, TRUE, losses, -np.ones(2))
+    sums = [Sum(np.tile(uses, count) * np.pi) for uses in ([0, 1, 0], [0, 0, 1])]
+    limits = np.array([np.inf, np.pi, 6 * np.pi]) * (1 + 1e-12)
+    problem = CoupledProblem(tuple(np.arange(3 * count).reshape(-1, 3)), (life, *sums), limits)
+    root = Nodes.of(problem, np.zeros((1, 0), dtype=np.int64))
+    tight = bounds.Bounds(problem, limits, 128, lambda: None, jointly=True)
+    best = -np.exp(-5 * times).sum()
+    assert best * 1.001 <= tight.lowest(0, root, list(limits))[0] <= best * (1 - 1e-12)
 
 
 def test_a_loss_that_falls_from_case_to_case_leaves_the_standing_true():
