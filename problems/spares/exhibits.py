@@ -17,7 +17,8 @@ from problems.exhibits import (
 from problems.measures import AVAILABILITY, DOWNTIME, UNAVAILABILITY, Column, availability_measures
 from problems.result import Variant
 from problems.spares import wording
-from problems.spares.groups import Holding, present_hours, stretches
+from problems.spares.groups import Holding
+from problems.spares.stretches import present_hours
 from problems.spares.study import CAPEX, OPEX, TCO, SparesStudy
 from problems.units import HOURS_PER_YEAR, MINUTES_PER_YEAR
 
@@ -185,7 +186,7 @@ def _savings(design: Sequence[Holding], today: Sequence[Holding]) -> Table:
 
 def _cash_flow(study: SparesStudy, design: Sequence[Holding]) -> Table:
     keys = [column.key for column in _RUNNING_COSTS]
-    hourly = {stretch: dict.fromkeys(keys, 0.0) for stretch in stretches(study)}
+    hourly = {stretch: dict.fromkeys(keys, 0.0) for stretch in study.stretches}
     for held in design:
         for stretch, costs in held.group.hourly_costs(held.spares):
             for key in keys:

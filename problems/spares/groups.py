@@ -1,49 +1,23 @@
 """A module type with its redundancy and check period: its service and costs, by spares."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 
-from problems.errors import Fault, StudyError, quoted
-from problems.formatting import show
+from problems.errors import StudyError
 from problems.spares.holes import Layout
 from problems.spares.module import Module
-from problems.spares.pool import Service, peak_load, services_of
-from problems.spares.position import Position, position_of
-from problems.spares.rows import DesignRow, ModuleRow, hours_between
-from problems.spares.study import PER_SITE, SparesStudy
-from problems.units import HOURS_PER_YEAR
+from problems.spares.pool import Service, services_of
+from problems.spares.position import Position, positions_of
+from problems.spares.rows import PER_SITE, DesignRow, ModuleRow, hours_between
+from problems.spares.sizes import crowding
+from problems.spares.stretches import Stretch
+from problems.spares.study import SparesStudy
 from solvers.arrays import Floats, Ints
 
-#: The most modules of one type that may be away for repair at once, on average.
-MOST_AWAY = 10_000
 _PERIODS_AT_ONCE = 4
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """The part of the horizon under warranty, or the part after it, in hours from the start."""
-
-    start: float
-    end: float
-    under_warranty: bool
-
-
-def stretches(study: SparesStudy) -> list[Stretch]:
-    """One or two, in order. The last one gives the study's `availability`."""
-    both = Stretch(0.0, study.covered, True), Stretch(study.covered, study.horizon, False)
-    return [stretch for stretch in both if stretch.end > stretch.start]
-
-
-def present_hours(start: float, end: float, discount_rate: float) -> float:
-    """∫ (1 + rate)^(-t/8760 h) dt: what a cost of 1 an hour between these times is worth now."""
-    decay = math.log1p(discount_rate) / HOURS_PER_YEAR
-    if decay * end < 1e-16:
-        return end - start
-    return -math.exp(-decay * start) * math.expm1(-decay * (end - start)) / decay
 
 
 @dataclass(frozen=True)
@@ -71,7 +45,7 @@ class Group:
         """For each stretch, the cost per hour of removals, repairs, checks and downtime."""
         study, row = self.study, self.row
         checks = self.installed * row.check_cost / hours_between(self.period)
-        for stretch, service in zip(stretches(study), self.services, strict=True):
+        for stretch, service in zip(study.stretches, self.services, strict=True):
             removals = service.removals[service.at(spares)]
             yield (
                 stretch,
@@ -88,8 +62,7 @@ class Group:
         study, bought = self.study, np.asarray(self.installed + spares, dtype=float)
         capex, opex = self.row.price * bought, np.zeros_like(bought)
         for stretch, costs in self.hourly_costs(spares):
-            hours = present_hours(stretch.start, stretch.end, study.discount_rate)
-            opex = opex + hours * sum(costs.values())
+            opex = opex + stretch.worth * sum(costs.values())
         sums = {"tco": capex + opex, "capex": capex, "opex": opex}
         with np.errstate(divide="ignore"):
             sums["unavailability"] = -np.log1p(-self.services[-1].unavailability(spares))
@@ -104,10 +77,11 @@ class Group:
 
 @dataclass(frozen=True)
 class Holding:
-    """What a design has of one module type."""
+    """What a design has of one module type, seen in a `stretch`: the last, unless given."""
 
     group: Group
     spares: int
+    stretch: int = -1
 
     @property
     def name(self) -> str:
@@ -116,8 +90,8 @@ class Holding:
 
     @property
     def service(self) -> Service:
-        """The service behind the study's `availability`."""
-        return self.group.services[-1]
+        """In the last stretch, the service behind the study's `availability`."""
+        return self.group.services[self.stretch]
 
     @property
     def unavailability(self) -> float:
@@ -126,60 +100,22 @@ class Holding:
 
 
 class Workshop:
-    """Works out a study's groups, each once."""
+    """Works out a study's groups, each once, and calls `pace` before every lengthy step."""
 
-    def __init__(self, study: SparesStudy) -> None:
+    def __init__(self, study: SparesStudy, pace: Callable[[], None] = lambda: None) -> None:
         self.study = study
+        self._pace = pace
         self._indices = {row.module: index for index, row in enumerate(study.modules)}
         self._modules = [row.behaviour() for row in study.modules]
         self._positions: dict[tuple[int, float | None], list[Position]] = {}
         self._groups: dict[tuple[int, int, float | None], Group] = {}
 
-    def positions(self, index: int, period: float | None) -> list[Position]:
-        """A position of the module type in row `index`, in each stretch."""
-        if (index, period) not in self._positions:
-            row = self.study.modules[index]
-            self._positions[index, period] = [
-                position_of(
-                    self._modules[index],
-                    row.time_away(stretch.under_warranty),
-                    hours_between(period),
-                    stretch.end if stretch.under_warranty else math.inf,
-                )
-                for stretch in stretches(self.study)
-            ]
-        return self._positions[index, period]
-
-    def load(self, index: int, redundant: int, period: float | None) -> float:
-        """The mean number away at the worst moment. An absurd one is refused."""
-        row = self.study.modules[index]
-        installed = self.study.sites * (row.main + redundant)
-        load = max(peak_load(position, installed) for position in self.positions(index, period))
-        if not load <= MOST_AWAY:
-            raise StudyError(
-                Fault(
-                    ("modules", index, "turnaround"),
-                    f"about {show(load)} of {quoted(row.module)} would be away for repair at "
-                    f"once; the limit is {MOST_AWAY:,}. Check its lifetime and turnaround, or "
-                    "study a pool that serves fewer sites.",
-                )
-            )
-        return load
-
     def groups(self, index: int, redundant: int, periods: Sequence[float | None]) -> list[Group]:
         """The module type in row `index`, with this redundancy, under each check period."""
-        row, module = self.study.modules[index], self._modules[index]
-        layout = Layout(row.main + redundant, redundant, self.study.sites)
         new = [period for period in periods if (index, redundant, period) not in self._groups]
         for start in range(0, len(new), _PERIODS_AT_ONCE):
-            batch = {p: self.positions(index, p) for p in new[start : start + _PERIODS_AT_ONCE]}
-            for period in batch:
-                self.load(index, redundant, period)
-            services = iter(services_of(list(chain(*batch.values())), layout))
-            for period, positions in batch.items():
-                own = tuple(islice(services, len(positions)))
-                group = Group(self.study, row, module, redundant, period, own)
-                self._groups[index, redundant, period] = group
+            self._pace()
+            self._work_out(index, redundant, new[start : start + _PERIODS_AT_ONCE])
         return [self._groups[index, redundant, period] for period in periods]
 
     def holdings(self, design: Sequence[DesignRow]) -> list[Holding]:
@@ -189,3 +125,18 @@ class Workshop:
             Holding(self.groups(index, row.redundant, [row.check_period])[0], row.spares)
             for index, row in enumerate(rows)
         ]
+
+    def _work_out(self, index: int, redundant: int, periods: Sequence[float | None]) -> None:
+        study, row = self.study, self.study.modules[index]
+        layout = Layout(row.main + redundant, redundant, study.sites)
+        for period in periods:
+            if (index, period) not in self._positions:
+                self._positions[index, period] = positions_of(row, period, study.stretches)
+        distinct = list(dict.fromkeys(chain(*(self._positions[index, p] for p in periods))))
+        if faults := crowding(index, row, layout.positions * max(p.most_away for p in distinct)):
+            raise StudyError(*faults)
+        services = dict(zip(distinct, services_of(distinct, layout), strict=True))
+        for period in periods:
+            own = tuple(services[position] for position in self._positions[index, period])
+            group = Group(study, row, self._modules[index], redundant, period, own)
+            self._groups[index, redundant, period] = group

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from solvers.arrays import Floats
 _E_FOLDS = np.exp(np.arange(-690.0, 576.0))
 #: A law matters from this share of the hazard that it reaches, and up to this hazard.
 _FAINT, _SPENT = 1e-24, 60.0
+#: Gauss nodes in a panel.
+_ORDER = 10
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,10 @@ class Hazard:
         surviving = self.lifetime.survival(hours)
         held = (surviving > 1e-290) & (hours > 1e-305 * self.lifetime.mean)
         return self.share * np.where(held, self.lifetime.density(hours) / surviving, 0.0)
+
+    def density(self, hours: Floats) -> Floats:
+        """H'(t)·exp(-H(t))."""
+        return self.instant(hours) * np.exp(-self.cumulative(hours))
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,7 @@ class Race:
     removed: float = 1.0
 
 
+@lru_cache
 def race(hazards: Hazards, interval: float = math.inf, check_rate: float = 0.0) -> Race:
     """Integrate from a new module to `interval`, with full checks at random at `check_rate`."""
     mu, lam, theta = (law.rate for law in hazards.each)
@@ -100,25 +107,25 @@ def gauss(order: int) -> tuple[Floats, Floats]:
 
 
 def _integrate(hazards: Hazards, interval: float, check_rate: float, endless: bool) -> Race:
-    edges = _panels(hazards, interval, check_rate)
-    nodes, weights = gauss(10)
+    edges = _panels(hazards, interval)
+    checked = check_rate and hazards.hidden.rate
+    if checked:
+        edges = _until_found(edges, hazards.hidden, check_rate)
+    nodes, weights = gauss(_ORDER)
     widths = np.diff(edges)[:, None]
     hours, step = edges[:-1, None] + widths * nodes, widths * weights
     revealed, hidden, intermittent = (law.cumulative(hours) for law in hazards.each)
     unnoticed = np.exp(-revealed - intermittent) * step
     working = unnoticed * np.exp(-hidden)
-    if check_rate and hazards.hidden.rate:
-        failed = _unchecked(hazards.hidden, check_rate, edges, hours)
-    else:
-        failed = -np.expm1(-hidden)
+    failed = _undetected(hazards.hidden, check_rate, edges) if checked else -np.expm1(-hidden)
     first = [float((working * law.instant(hours)).sum()) for law in hazards.each]
+    hidden_hours = float((unnoticed * failed).sum())
     if interval == math.inf:
-        hidden_hours = math.inf if endless else float((unnoticed * failed).sum())
-        return Race(float(working.sum()), hidden_hours, *first)
+        return Race(float(working.sum()), math.inf if endless else hidden_hours, *first)
     at_end = [float(law.cumulative(np.array([interval]))[0]) for law in hazards.each]
     return Race(
         float(working.sum()),
-        float((unnoticed * failed).sum()),
+        hidden_hours,
         first[0],
         first[1],
         first[2],
@@ -127,7 +134,8 @@ def _integrate(hazards: Hazards, interval: float, check_rate: float, endless: bo
     )
 
 
-def _panels(hazards: Hazards, interval: float, check_rate: float) -> Floats:
+@lru_cache
+def _panels(hazards: Hazards, interval: float) -> Floats:
     """Edges between which every law is smooth, however narrow its peak or long its tail."""
     edges = np.append(_E_FOLDS[interval > _E_FOLDS], min(interval, 2 * _E_FOLDS[-1]))
     spent = np.array([law.cumulative(edges) for law in hazards.each])
@@ -139,12 +147,16 @@ def _panels(hazards: Hazards, interval: float, check_rate: float) -> Floats:
     for law, least in zip(hazards.each, faint[:, 0], strict=True):
         if law.rate:
             edges = _refined(edges, law, least)
-    if check_rate:
-        failed = edges[hazards.hidden.cumulative(edges) > 40]
-        if len(failed):
-            found = failed[0] + np.arange(0, 52, 4) / check_rate
-            edges = np.union1d(edges[edges < found[-1]], found)
     return edges
+
+
+def _until_found(edges: Floats, hidden: Hazard, check_rate: float) -> Floats:
+    """Once a hidden failure is certain, only the wait for a check is left to follow."""
+    failed = edges[hidden.cumulative(edges) > 40]
+    if not len(failed):
+        return edges
+    found = failed[0] + np.arange(0, 52, 4) / check_rate
+    return np.union1d(edges[edges < found[-1]], found)
 
 
 def _refined(edges: Floats, law: Hazard, least: float) -> Floats:
@@ -156,20 +168,32 @@ def _refined(edges: Floats, law: Hazard, least: float) -> Floats:
         steep &= np.diff(edges) > 1e-9 * edges[1:]
         if not steep.any():
             return edges
-        edges = np.union1d(edges, (edges[:-1][steep] + edges[1:][steep]) / 2)
+        edges = np.sort(np.append(edges, (edges[:-1][steep] + edges[1:][steep]) / 2))
 
 
-def _unchecked(hidden: Hazard, rate: float, edges: Floats, hours: Floats) -> Floats:
-    """∫ exp(-ρ(t - u)) dF(u): failed by t and not yet found, at each panel's `hours`."""
-    nodes, weights = gauss(24)
-    ends = np.column_stack([hours, edges[1:]])
-    elapsed = ends - edges[:-1, None]
-    reach = np.minimum(elapsed, 40 / rate)[..., None]
-    failed_at = ends[..., None] - reach * nodes
-    density = hidden.instant(failed_at) * np.exp(-hidden.cumulative(failed_at))
-    within = (density * np.exp(-rate * reach * nodes) * reach) @ weights
+def _undetected(hidden: Hazard, rate: float, edges: Floats) -> Floats:
+    """∫ exp(-ρ(t - u)) dF(u): failed by t and not yet found, at each panel's nodes."""
+    starts, widths = edges[:-1, None], np.diff(edges)[:, None]
+    elapsed = widths * np.append(gauss(_ORDER)[0], 1.0)
     kept = np.exp(-rate * elapsed)
+    # Over a panel that is short beside 1/ρ, the density at its own nodes is enough.
+    short = rate * widths[:, 0] < 0.1
+    within = np.empty_like(kept)
+    arriving = hidden.density(starts[short] + elapsed[short, :-1]) / kept[short, :-1]
+    within[short] = arriving @ _partial_weights() * widths[short] * kept[short]
+    nodes, weights = gauss(24)
+    reach = np.minimum(elapsed[~short], 40 / rate)[..., None]
+    density = hidden.density((starts + elapsed)[~short, :, None] - reach * nodes)
+    within[~short] = (density * np.exp(-rate * reach * nodes) * reach) @ weights
     carried = [0.0]
     for share, added in zip(kept[:-1, -1].tolist(), within[:-1, -1].tolist(), strict=True):
         carried.append(carried[-1] * share + added)
     return np.asarray(within + kept * np.array(carried)[:, None])[:, :-1]
+
+
+@cache
+def _partial_weights() -> Floats:
+    """Column k integrates the polynomial through the nodes from 0 to node k; the last, to 1."""
+    legendre, nodes = np.polynomial.legendre, 2 * gauss(_ORDER)[0] - 1
+    through = np.linalg.inv(legendre.legvander(nodes, _ORDER - 1))
+    return np.asarray(legendre.legval(np.append(nodes, 1), legendre.legint(through, lbnd=-1)) / 2)

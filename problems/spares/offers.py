@@ -1,20 +1,17 @@
 """Every m-n-q and check period worth considering, as a menu for the search."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
-from problems.errors import Fault, StudyError
+from problems.errors import StudyError
 from problems.measures import Measures, availability_measures
 from problems.selection import Menu
 from problems.spares.groups import Group, Holding, Workshop
+from problems.spares.sizes import size_faults
 from problems.spares.study import SparesStudy
 from solvers.arrays import Floats, Ints
-
-MOST_OPTIONS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,8 @@ def offers_of(workshop: Workshop, top: int) -> Offers:
         for redundant in row.redundancies
     ]
     exhaustive, resources = bool(study.rewards_for_buying), study.resources
-    _check_size(workshop, top, exhaustive)
+    if faults := size_faults(study, top):
+        raise StudyError(*faults)
     groups = [group for kind in kinds for group in workshop.groups(*kind)]
     ranges = [_useful_spares(group, top, exhaustive) for group in groups]
     sums = [group.sums(spares, resources) for group, spares in zip(groups, ranges, strict=True)]
@@ -78,25 +76,6 @@ def _useful_spares(group: Group, top: int, exhaustive: bool) -> Ints:
     if row.max_spares is not None:
         most = row.max_spares if exhaustive else min(most, row.max_spares)
     return np.arange(row.min_spares, most + 1)
-
-
-def _check_size(workshop: Workshop, top: int, exhaustive: bool) -> None:
-    count = 0.0
-    for index, row in enumerate(workshop.study.modules):
-        listed = math.inf if row.max_spares is None else row.max_spares - row.min_spares
-        beyond_ample = listed if exhaustive else min(top, listed)
-        for redundant, period in product(row.redundancies, row.check_periods):
-            load = workshop.load(index, redundant, period)
-            count += load + 10 * math.sqrt(load) + 20 + beyond_ample
-        if count > MOST_OPTIONS:
-            raise StudyError(
-                Fault(
-                    ("modules",),
-                    f"there are more than {MOST_OPTIONS:,} combinations of module type, "
-                    "redundancy, check period and spares to work out. List fewer, or ask for "
-                    "fewer variants.",
-                )
-            )
 
 
 def _measures(totals: Mapping[str, Floats]) -> list[Measures]:

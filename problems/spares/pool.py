@@ -14,6 +14,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from problems.spares.holes import Layout, log_factorials
 from problems.spares.position import Position
@@ -26,7 +27,8 @@ TRUNCATION = 1e-15
 #: Below this a probability counts as 0.
 _NOTHING = 1e-280
 #: Spares are taken in blocks, and loads in runs, small enough that no weight underflows.
-_BLOCK, _LOAD_SPREAD = 256, 100.0
+_BLOCK, _LOAD_SPREAD = 112, 100.0
+_LARGEST_EXPONENT = 700.0
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,6 @@ class Service:
         """The share of time that fewer than m of a site's positions work."""
         total = self.hidden + self.restoration + self.waiting[self.at(spares)]
         return np.asarray(np.minimum(total, 1.0))
-
-
-def peak_load(position: Position, positions: int) -> float:
-    """The mean number of modules away at the worst moment, were spares ample."""
-    return positions * float(position.demand[0]) * position.turnaround
 
 
 def services_of(positions: Sequence[Position], layout: Layout) -> list[Service]:
@@ -136,10 +133,11 @@ def _chain(
     for moments, spares, holes in blocks:
         # Weights at the run's highest load; those at its other loads differ by a power of B.
         log_poisson = log_loads[moments.start] * counts - factorials
-        states = np.arange(holes.start, holes.stop)[:, None] + np.arange(spares.start, spares.stop)
-        weights = log_poisson[states] + log_room[holes, None]
+        by_holes = sliding_window_view(log_poisson[spares.start :], spares.stop - spares.start)
+        weights = by_holes[holes] + log_room[holes, None]
         scale = weights.max(axis=0)
-        weights = np.exp(weights - scale)
+        weights -= scale
+        np.exp(weights, out=weights)
         log_ratio = log_loads[moments] - log_loads[moments.start]
         tilt = np.exp(log_ratio * counts[holes])
         # A stack of small products: one large one would wake threads that cost more than they give.
@@ -151,12 +149,21 @@ def _chain(
 
     log_last = np.full_like(log_empty, -np.inf)
     log_last[:, 1:] = log_loads * counts[:most] - factorials[:most]
-    log_stocked = np.logaddexp.accumulate(log_last, axis=1)
-    scale = np.maximum(log_stocked, log_empty)
-    empty, stocked = np.exp(log_empty - scale), np.exp(log_stocked - scale)
+    empty, stocked, last = _shelf(log_empty, log_last, float(loads[0]))
+    return waiting * empty, mean_holes * empty, stocked, last
+
+
+def _shelf(log_empty: Floats, log_last: Floats, load: float) -> tuple[Floats, Floats, Floats]:
+    """P(j ≥ q), P(j < q) and P(j = q - 1), from ln of the weights of the first and the last."""
+    if load < _LARGEST_EXPONENT:  # The weights add up to between 1 and exp(load).
+        empty, last = np.exp(log_empty), np.exp(log_last)
+        stocked = last.cumsum(axis=1)
+    else:
+        log_stocked = np.logaddexp.accumulate(log_last, axis=1)
+        scale = np.maximum(log_stocked, log_empty)
+        empty, stocked, last = (np.exp(log - scale) for log in (log_empty, log_stocked, log_last))
     total = empty + stocked
-    empty /= total
-    return waiting * empty, mean_holes * empty, stocked / total, np.exp(log_last - scale) / total
+    return empty / total, stocked / total, last / total
 
 
 def _runs(loads: Floats) -> Iterator[slice]:

@@ -1,16 +1,20 @@
 """A position that holds a module: how likely it is down, and how often it asks for a spare."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from problems.spares.hazards import Race, gauss, race
 from problems.spares.module import Module, cycle_of
+from problems.spares.rows import ModuleRow, hours_between
+from problems.spares.stretches import Stretch
 from solvers.arrays import Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Position:
     """A position that is not waiting for a spare, at moments between two calendar checks.
 
@@ -31,6 +35,22 @@ class Position:
     #: The share of `restoring` that only closes a cycle of Model 3.
     closing_share: float = 0.0
 
+    @property
+    def most_away(self) -> float:
+        """The mean number of its modules away at the worst moment, were spares ample."""
+        return float(self.demand[0]) * self.turnaround
+
+
+def positions_of(
+    row: ModuleRow, period: float | None, stretches: Sequence[Stretch]
+) -> list[Position]:
+    """A position of this module type in each stretch; the same one where they do not differ."""
+    module, checks = row.behaviour(), hours_between(period)
+    return [
+        position_of(module, row.time_away(stretch.under_warranty), checks, stretch.interval)
+        for stretch in stretches
+    ]
+
 
 def position_of(module: Module, turnaround: float, period: float, interval: float) -> Position:
     """Under checks every `period`, or Model 3 over `interval` if that is no longer.
@@ -42,6 +62,7 @@ def position_of(module: Module, turnaround: float, period: float, interval: floa
     return _unchecked(module, turnaround, math.inf if period < interval else interval)
 
 
+@lru_cache
 def _unchecked(module: Module, turnaround: float, interval: float) -> Position:
     run = race(module.hazards, interval)
     cycle = cycle_of(module, run)
@@ -58,6 +79,7 @@ def _unchecked(module: Module, turnaround: float, interval: float) -> Position:
     )
 
 
+@lru_cache
 def _checked(module: Module, turnaround: float, period: float) -> Position:
     """The hidden share at time s after a check is λ/a·(1 - exp(-a·s)), with a = λ + μ + θ."""
     run = race(module.hazards, check_rate=2 / period)

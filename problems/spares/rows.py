@@ -26,6 +26,8 @@ from problems.spares.module import Module
 from problems.tables import ResourceRow, Row
 
 DEFAULT_MAX_REDUNDANT = 2
+#: A resource whose name ends so counts the modules at one site, not all that are bought.
+PER_SITE = "_per_site"
 MOST_MAIN, MOST_REDUNDANT, MOST_SPARES, MOST_PERIODS = 900, 50, 1_000_000, 100
 
 

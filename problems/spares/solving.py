@@ -7,12 +7,13 @@ from pathlib import Path
 from problems.errors import StudyError
 from problems.exhibits import Record
 from problems.measures import Column, Measures
-from problems.result import Design, Frontier, Result, Variant
+from problems.result import Design, Frontier, Result, SolverRun, Variant
 from problems.selection import export_model, select, trade_off
 from problems.spares import doubts, wording
 from problems.spares.exhibits import exhibits
 from problems.spares.groups import Holding, Workshop
 from problems.spares.offers import measures_of, offers_of
+from problems.spares.pacing import OutOfTimeError, Stopwatch
 from problems.spares.rows import DesignRow
 from problems.spares.study import SparesStudy
 from problems.study import Options
@@ -29,9 +30,14 @@ DESIGN_COLUMNS = (
 
 def solve(study: SparesStudy, options: Options) -> Result:
     """Choose the redundancy, spares and check period of every module type together."""
-    workshop, goal = Workshop(study), study.goal
-    offers = offers_of(workshop, options.top)
-    found = select(offers.menu, goal, options, column=study.column)
+    watch, goal = Stopwatch(options), study.goal
+    workshop = Workshop(study, watch.pace)
+    try:
+        offers = offers_of(workshop, options.top)
+        today = workshop.holdings(study.baseline) if study.baseline else []
+    except OutOfTimeError:
+        return _out_of_time(study, watch.seconds)
+    found = select(offers.menu, goal, watch.remaining(), column=study.column)
     holding = cache(offers.holding)
     record = cache(lambda option: _record(holding(option)))
 
@@ -52,12 +58,10 @@ def solve(study: SparesStudy, options: Options) -> Result:
 
     variants = variants_of(found.choices, ranked=True)
     best = list(map(holding, found.choices[0].tolist())) if variants else []
-    today = workshop.holdings(study.baseline) if study.baseline else []
     baseline = None
     if today:
         rows = list(map(_record, today))
         baseline = Variant(0, wording.label(today), rows, measures_of(study, today))
-    shown = [c for c in study.measures if study.warranty or not c.key.startswith("warranty")]
     return Result(
         kind="spares",
         status=found.status,
@@ -65,15 +69,14 @@ def solve(study: SparesStudy, options: Options) -> Result:
         headline=wording.headline(study, best, variants[0].measures) if best else found.reason,
         goal=goal,
         variants=variants,
-        measures=(*shown, *map(study.column, study.resources)),
+        measures=_shown(study),
         design_columns=DESIGN_COLUMNS,
         baseline=baseline,
         shortfalls=found.shortfalls,
         warnings=[
             *found.warnings,
             *doubts.about_caps(study, best, found.shortfalls),
-            *(doubts.about_warranty(study, best, variants[0].measures["tco"] or 0) if best else ()),
-            *doubts.about_design(best, "rank 1"),
+            *(doubts.about_best(study, best, variants[0].measures["tco"] or 0) if best else ()),
             *doubts.about_design(today, "the baseline"),
         ],
         assumptions=wording.assumptions(study),
@@ -100,6 +103,26 @@ def holdings_of(workshop: Workshop, design: Design) -> list[Holding]:
     if faults := list(workshop.study.design_faults("design", rows)):
         raise StudyError(*faults)
     return workshop.holdings(rows)
+
+
+def _out_of_time(study: SparesStudy, seconds: float) -> Result:
+    return Result(
+        kind="spares",
+        status="unknown",
+        solver=SolverRun("none", seconds),
+        headline="The time limit passed before the options of every module type were worked out. "
+        'Allow more time, or list fewer "check_periods" or redundant modules.',
+        goal=study.goal,
+        variants=[],
+        measures=_shown(study),
+        design_columns=DESIGN_COLUMNS,
+        title=study.title or "",
+    )
+
+
+def _shown(study: SparesStudy) -> tuple[Column, ...]:
+    own = (c for c in study.measures if study.warranty or not c.key.startswith("warranty"))
+    return (*own, *map(study.column, study.resources))
 
 
 def _record(held: Holding) -> Record:

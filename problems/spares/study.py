@@ -11,7 +11,9 @@ from problems.fields import Amount, Duration, Name, PositiveCount, PositiveDurat
 from problems.formatting import listing, show
 from problems.goal import Goal, Limit
 from problems.measures import AVAILABILITY, DOWNTIME, UNAVAILABILITY, Column
-from problems.spares.rows import DesignRow, ModuleRow, at_most
+from problems.spares.rows import PER_SITE, DesignRow, ModuleRow, at_most
+from problems.spares.sizes import size_faults
+from problems.spares.stretches import Stretch, stretches
 from problems.study import Study, unknown_measure
 from problems.units import HOURS_PER_YEAR
 
@@ -30,8 +32,6 @@ MEASURES = (
     WARRANTY_AVAILABILITY,
     WARRANTY_UNAVAILABILITY,
 )
-#: A resource whose name ends so counts the modules at one site, not all that are bought.
-PER_SITE = "_per_site"
 MOST_SITES, MOST_YEARS = 1_000_000, 1000
 #: Times other than 0 must lie between these hours, far beyond real ones on both sides.
 SHORTEST, LONGEST = 1e-6, 1e30
@@ -79,6 +79,11 @@ class SparesStudy(Study):
         return min(self.warranty, self.horizon)
 
     @property
+    def stretches(self) -> tuple[Stretch, ...]:
+        """One or two, in order. The last one gives the study's `availability`."""
+        return stretches(self.covered, self.horizon, self.discount_rate)
+
+    @property
     def resources(self) -> list[str]:
         """The user's own columns that the goal or `frontier` names."""
         known = {column.key for column in MEASURES}
@@ -103,8 +108,10 @@ class SparesStudy(Study):
         ]
 
     def faults(self) -> Iterator[Fault]:
-        """What is wrong across keys and rows."""
-        yield from super().faults()
+        """What is wrong across keys and rows; failing that, what is too large to work out."""
+        yield from [*super().faults(), *self._contradictions()] or size_faults(self, top=1)
+
+    def _contradictions(self) -> Iterator[Fault]:
         if not self.modules:
             yield Fault(("modules",), "list at least one module type.")
             return
@@ -152,7 +159,9 @@ class SparesStudy(Study):
         if self.discount_rate >= 1:
             message = f'it is {show(self.discount_rate, "share")} a year. Write a rate like "8 %".'
             yield Fault(("discount_rate",), message)
-        has_choice = any(row.max_spares != row.min_spares for row in self.modules)
+        has_choice = any(
+            row.max_spares != row.min_spares or len(row.redundancies) > 1 for row in self.modules
+        )
         if has_choice and not self.downtime_cost and self.asked_about.isdisjoint(_RISKS):
             yield Fault(
                 (),
@@ -160,7 +169,7 @@ class SparesStudy(Study):
                 'like "at_least: {availability: 0.9999}", or a "downtime_cost".',
             )
         for index, row in enumerate(self.modules):
-            for key, message in _row_cautions(row):
+            for key, message in _row_cautions(row, self.horizon):
                 yield Fault(("modules", index, key), message)
 
     def _times(self) -> Iterator[tuple[Location, float | None]]:
@@ -221,7 +230,7 @@ def _repeats(key: str, rows: Sequence[ModuleRow | DesignRow]) -> Iterator[Fault]
             yield Fault((key, index, "module"), f"{quoted(row.module)} is listed twice.")
 
 
-def _row_cautions(row: ModuleRow) -> Iterator[tuple[str, str]]:
+def _row_cautions(row: ModuleRow, horizon: float) -> Iterator[tuple[str, str]]:
     periods = [period for period in row.check_periods if period is not None]
     fails = row.failure_rate != 0
     intermittent = row.intermittent_lifetime()
@@ -236,6 +245,12 @@ def _row_cautions(row: ModuleRow) -> Iterator[tuple[str, str]]:
         )
     if periods and min(periods) < 24:
         yield "check_periods", f"{show(min(periods), 'hours')} is less than a day. {_BARE}"
+    if periods and max(periods) > horizon:
+        yield (
+            "check_periods",
+            f"{show(max(periods), 'hours')} is longer than the horizon. The long-run figures count "
+            "on such checks, though none would fall within it.",
+        )
     if fails and not (row.coverage or periods or (intermittent and intermittent.rate)):
         yield (
             "coverage",

@@ -8,10 +8,11 @@ import numpy as np
 
 from problems.exhibits import Exhibit, Record, Table
 from problems.result import Variant
-from problems.spares.groups import Holding, Workshop, stretches
+from problems.spares.groups import Holding, Workshop
 from problems.spares.rows import hours_between
 from problems.spares.simulation import Fleet, Seen
 from problems.spares.solving import holdings_of
+from problems.spares.stretches import Stretch
 from problems.spares.study import SparesStudy
 from problems.study import Options
 from problems.units import HOURS_PER_YEAR
@@ -23,6 +24,8 @@ TOLERANCE = 0.05
 MOST_POSITIONS = 200_000
 
 _RENEWALS_PER_BATCH = 40_000
+#: Module types that together have less than this share of the downtime need show no outage.
+_NEGLIGIBLE = 0.01
 _REMOVALS = "removals_per_year"
 _PROCESS = (
     "Every position and spare of each module type is simulated, event by event, with exponential "
@@ -33,11 +36,15 @@ _PROCESS = (
 
 @dataclass(frozen=True)
 class _Plan:
-    """The fleets of a design, how long to run each, and whose outages limit the precision."""
+    """The fleets of a design, how long to run each, and whose outages limit the precision.
+
+    `longest` holds the mean hours of each fleet's longest kind of outage.
+    """
 
     fleets: Sequence[Fleet]
     renewals: Sequence[int]
     limiting: int
+    longest: Sequence[float]
 
     def run(self, rng: np.random.Generator) -> list[Seen]:
         return [fleet.run(rng, n) for fleet, n in zip(self.fleets, self.renewals, strict=True)]
@@ -46,7 +53,8 @@ class _Plan:
         down = 0.0
         for each in seen:
             down += (1 - down) * each.down_hours / each.site_hours
-        return Tally(down, 1.0, seen[self.limiting].outages)
+        longest = max(h / each.site_hours for h, each in zip(self.longest, seen, strict=True))
+        return Tally(down, 1.0, seen[self.limiting].outages, longest)
 
 
 def verify_variants(
@@ -84,7 +92,7 @@ def _trial(study: SparesStudy, variant: Variant, design: Sequence[Holding]) -> T
 
 def _plan(study: SparesStudy, design: Sequence[Holding], part: int) -> _Plan:
     """Share the effort by each type's standard error. The model only steers; it adds no figure."""
-    stretch = stretches(study)[part]
+    stretch = study.stretches[part]
     fleets = [
         Fleet(
             held.group.module,
@@ -94,7 +102,7 @@ def _plan(study: SparesStudy, design: Sequence[Holding], part: int) -> _Plan:
             spares=held.spares,
             turnaround=held.group.row.time_away(stretch.under_warranty),
             period=hours_between(held.group.period),
-            interval=stretch.end if stretch.under_warranty else math.inf,
+            interval=stretch.interval,
         )
         for held in design
     ]
@@ -102,9 +110,22 @@ def _plan(study: SparesStudy, design: Sequence[Holding], part: int) -> _Plan:
     redundant = np.array([held.group.redundant for held in design])
     # About U^(n/(n+1)) of a group's failures bring it down.
     errors = down ** (1 - redundant / (redundant + 1) / 2) + 1e-300
-    notable = down >= min(0.02 * down.sum(), down.max())
+    ascending = np.sort(down)
+    notable = down >= ascending[np.searchsorted(ascending.cumsum(), _NEGLIGIBLE * down.sum())]
+    longest = np.where(notable, [_longest_outage(held, stretch) for held in design], 0.0)
     renewals = (_RENEWALS_PER_BATCH * errors / errors.sum()).astype(int).tolist()
-    return _Plan(fleets, renewals, int(np.argmax(errors * notable)))
+    return _Plan(fleets, renewals, int(np.argmax(errors * notable)), longest.tolist())
+
+
+def _longest_outage(held: Holding, stretch: Stretch) -> float:
+    """Roughly the longest mean time that a site is down: to fit, to wait, or to find a failure."""
+    group, module = held.group, held.group.module
+    revealed, hidden, intermittent = (hazard.rate for hazard in module.hazards.each)
+    by_itself = 1 / (revealed + intermittent) if revealed + intermittent else math.inf
+    unnoticed = min(hours_between(group.period) / 2, stretch.interval, by_itself)
+    waiting = group.row.time_away(stretch.under_warranty)
+    spell = max(module.replace_time, module.intermittent_time, waiting, unnoticed if hidden else 0)
+    return spell / (group.redundant + 1)
 
 
 def _too_large(variants: Sequence[Variant]) -> Table:

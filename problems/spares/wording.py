@@ -7,7 +7,8 @@ from problems.formatting import listing, show, show_nines
 from problems.measures import Measures
 from problems.spares.groups import Holding
 from problems.spares.pool import AMPLE, TRUNCATION
-from problems.spares.study import PER_SITE, SparesStudy
+from problems.spares.rows import PER_SITE
+from problems.spares.study import SparesStudy
 
 _MOST_TYPES_NAMED = 3
 _UNITS = (("y", 8760), ("mo", 730), ("d", 24))
@@ -57,8 +58,9 @@ def headline(study: SparesStudy, design: Sequence[Holding], measures: Measures) 
         ]
         decision = f"{listing(steps)}."
     tco, capex = (show(measures[key], "money") for key in ("tco", "capex"))
+    split = f"of which {capex} is capex" if measures["opex"] else "all of it capex"
     return (
-        f"{decision} Over {period_text(study.horizon)} it costs {tco}, of which {capex} is capex, "
+        f"{decision} Over {period_text(study.horizon)} it costs {tco}, {split}, "
         f"for a site availability of {show_nines(measures['unavailability'] or 0.0)} "
         f"({show(measures['downtime'], 'minutes')} down)."
     )

@@ -81,6 +81,15 @@ def test_the_model_holds_away_from_the_reference(holding_of, case):
             | {"life": "gamma", "shape": 2},
             "lower",
         ),
+        (
+            {"redundant": 1, "spares": 1, "coverage": 0.95, "mtbf": 6500, "turnaround": 1900},
+            "lower",
+        ),
+        (
+            {"main": 2, "redundant": 2, "period": 2190, "coverage": 0, "mtbf": 3600}
+            | {"turnaround": 340},
+            "lower",
+        ),
     ],
 )
 def test_where_the_model_is_off_the_result_says_which_way(holding_of, case, direction):

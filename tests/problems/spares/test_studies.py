@@ -9,11 +9,13 @@ from scipy import integrate
 
 import optimiser
 from problems.kinds import starter_folder
-from problems.spares import KIND
+from problems.spares import KIND, estimates, pacing
+from problems.spares.groups import Holding, Workshop
 from problems.study import Options
 
 CARD = {"module": "card", "price": 800, "mtbf": 20000, "replace_time": 4, "turnaround": 720}
 COSTS = {"labour_cost": 100, "transport_cost": 30, "repair_cost": 250, "check_cost": 6}
+CROWDED = {"module": "card", "redundant": 50, "spares": 0}
 RISKS = ("unavailability", "warranty_unavailability")
 GOALS = [
     {"minimise": "tco", "at_least": {"availability": 0.999}},
@@ -212,6 +214,39 @@ def test_downtime_that_only_closes_the_warranty_model_is_told(study_of):
     assert "About 98 % of rank 1's downtime under warranty" in solved(study).warnings[0]
 
 
+def test_more_redundancy_is_not_advised_for_a_site_that_is_always_down(study_of):
+    result = solved(study_of({"coverage": 0}, at_least={"availability": 0.9}))
+    assert (result.status, list(result.warnings)) == ("infeasible", [])
+
+
+def test_a_doubt_about_the_warranty_figure_alone_is_told(study_of):
+    row = {"life": "weibull", "shape": 0.7, "turnaround": 0, "warranty_turnaround": 720}
+    pinned = {"max_redundant": 0, "min_spares": 1, "max_spares": 1}
+    (warning,) = solved(study_of(row | pinned, warranty="5 y")).warnings
+    assert "rank 1 under warranty may be far higher" in warning
+
+
+@pytest.mark.parametrize(("periods", "told"), [("none", True), ("6 mo", False)])
+def test_a_pair_that_starts_the_warranty_new_is_told_of(study_of, periods, told):
+    """A hidden share that grows as t has a mean square of 4/3 of its squared mean."""
+    row = {"mtbf": 1e7, "coverage": 0.5, "replace_time": 0, "check_periods": periods}
+    pinned = {"min_redundant": 1, "max_redundant": 1, "min_spares": 9}
+    study = study_of(row | pinned, horizon="2 y", warranty="2 y")
+    (group,) = Workshop(study).groups(0, 1, study.modules[0].check_periods)
+    assert estimates.new_together(Holding(group, 9)) == close(told / 3, 0.01)
+    assert ["all new" in warning for warning in solved(study).warnings] == [True] * told
+
+
+def test_the_time_limit_covers_working_out_the_options(monkeypatch, tmp_path):
+    monkeypatch.setattr(pacing, "LEAST_SECONDS", 0)
+    study = optimiser.load({"kind": "spares", "horizon": "5 y", "modules": [CARD]})
+    result = optimiser.solve(study, time_limit=1e-9)
+    assert (result.status, list(result.variants)) == ("unknown", [])
+    assert "time limit passed" in result.headline
+    json.dumps(result.to_dict(), allow_nan=False)
+    result.write(tmp_path / "report.html")
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("row", "unavailability"),
@@ -250,6 +285,9 @@ def test_corners_give_a_whole_result(row, unavailability, warranty, tmp_path):
         ({"check_periods": 1e-200}, {}, "check_periods.*1e-200 h is not between"),
         ({}, {"sites": 10**9}, "above the limit of 1,000,000"),
         ({"mtbf": 50}, {"sites": 10**5}, "would be away for repair at once"),
+        ({"coverage": 0, "check_periods": "1 y"}, {"sites": 15_000}, "would be away"),
+        ({}, {"sites": 10**4, "baseline": [CROWDED]}, "would be away"),
+        ({"max_spares": 10**6, "max_redundant": 30}, {"maximise": "tco"}, "20,000,000 combina"),
         ({}, {"minimise": "cost"}, "Use tco, capex or opex"),
         ({}, {"at_most": {"weight": 3}}, '"weight" is not a measure'),
         ({"weight": -1}, {"at_most": {"weight": 3}}, "-1 must not be negative"),
@@ -263,7 +301,7 @@ def test_bad_input_is_refused_with_its_place_and_value(row, keys, message):
     module = {key: value for key, value in (CARD | row).items() if value is not None}
     study = {"kind": "spares", "horizon": "5 y", "modules": [module], **keys}
     with pytest.raises(optimiser.StudyError, match=message):
-        optimiser.solve(optimiser.load(study))
+        optimiser.load(study)
 
 
 @pytest.mark.parametrize(
@@ -276,6 +314,8 @@ def test_bad_input_is_refused_with_its_place_and_value(row, keys, message):
         ({"coverage": 0}, {}, "nothing ever reveals"),
         ({"check_periods": "1 y"}, {}, "checks find nothing"),
         ({"price": 0}, {}, "cost nothing"),
+        ({"coverage": 0.9, "check_periods": "20 y"}, {}, "none would fall within it"),
+        ({"max_spares": 0}, {"downtime_cost": 0}, "Nothing in this study values availability"),
     ],
 )
 def test_doubtful_input_gets_one_caution(study_of, row, keys, message):
