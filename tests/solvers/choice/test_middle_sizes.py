@@ -64,14 +64,16 @@ def test_highs_ranks_as_the_table_does(make, objective):
     assert_ranking_is_tabled(make, from_catalogue(0, 40, kinds=12), "highs", 3, objective)
 
 
-@pytest.mark.parametrize(("kinds", "objective"), [(8, 0), (5000, 1)])
-def test_ties_of_a_catalogue_or_of_whole_prices_take_only_short_lists(
-    make, monkeypatch, kinds, objective
-):
-    stages = from_catalogue(1, 2000, kinds)
-    totals = np.array([stage[np.argsort(stage[:, 0])[4]] for stage in stages]).sum(axis=0)
-    limits = [math.inf, totals[1] / 2] if objective == 0 else [0.1, math.inf]
-    problem = make.problem_of(stages, limits, objective, (1 - objective,))
+def test_the_ties_of_a_short_catalogue_take_only_short_lists(make, monkeypatch):
+    stages = np.array(from_catalogue(1, 2000, kinds=8))
+    stages[..., 1] *= 1 + 0.01 * stages[:, ::3, 1].repeat(3, axis=1)
+    budget = 0.9 * sum(stage[stage[:, 0].argsort()[4], 1] for stage in stages)
+    monkeypatch.setattr(rounds, "_MOST_REMEMBERED", 2_000)
+    assert solve(make.problem_of(stages, [math.inf, budget]), "dp", Search(10)).status == "optimal"
+
+
+def test_the_ties_of_whole_prices_take_only_short_lists(make, monkeypatch):
+    problem = make.problem_of(from_catalogue(1, 2000, kinds=5000), [0.1, math.inf], 1, (0,))
     monkeypatch.setattr(rounds, "_MOST_REMEMBERED", 20_000)
     assert solve(problem, "dp", Search(10)).status == "optimal"
 
