@@ -27,6 +27,8 @@ _MOST_BATCHES = 2000
 _FEWEST_EVENTS = 50
 #: An interval that reaches further than this share from the estimate confirms nothing.
 _WIDEST = 0.25
+#: With more scatter a single long event may make up most of the total, and Student's t fails.
+_ONE_EVENT_RULES = 1.0
 _ROUNDING = 1e-9
 
 COLUMNS = (
@@ -62,12 +64,15 @@ class Prediction:
 class Tally:
     """What one batch saw: the measure is `total` / `exposure`, such as hours down / hours run.
 
-    `events` counts the independent occurrences, such as outages, that make up the total.
+    `events` counts the independent occurrences, such as outages, that make up the total. Where
+    they are of several kinds, `longest` is what one of the longest kind would add to the total on
+    average, whether or not any came: a million brief outages say nothing of a rare long one.
     """
 
     total: float
     exposure: float
     events: int
+    longest: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -88,18 +93,20 @@ class _Evidence:
     totals: list[float] = field(default_factory=list)
     exposures: list[float] = field(default_factory=list)
     events: int = 0
+    longest: float = 0.0
 
     def add(self, tally: Tally) -> None:
         self.totals.append(float(tally.total))
         self.exposures.append(float(tally.exposure))
         self.events += int(tally.events)
+        self.longest = max(self.longest, float(tally.longest))
 
     @property
     def estimate(self) -> float | None:
         return sum(self.totals) / sum(self.exposures) if any(self.exposures) else None
 
     @property
-    def reach(self) -> float:
+    def scatter(self) -> float:
         """Half the width of the interval of the estimate's logarithm, by Student's t."""
         batches, estimate = len(self.totals), self.estimate
         if batches < 2 or self.events < _FEWEST_EVENTS or not estimate:
@@ -110,12 +117,23 @@ class _Evidence:
         return -float(special.stdtrit(batches - 1, self.risk)) * max(error, 1 / self.events)
 
     @property
+    def unseen(self) -> float:
+        """The most that events of the longest kind can add to the measure, and yet none come."""
+        return -math.log(self.risk) * self.longest / sum(self.exposures) if self.longest else 0.0
+
+    @property
+    def reach(self) -> float:
+        """About how far the truth may lie from the estimate, as a share of it."""
+        estimate = self.estimate
+        return self.scatter + self.unseen / estimate if estimate else math.inf
+
+    @property
     def interval(self) -> tuple[float, float]:
-        estimate, reach, size = self.estimate, self.reach, self.prediction.event_size
+        estimate, scatter, size = self.estimate, self.scatter, self.prediction.event_size
         if estimate is None:
             return 0.0, math.inf
-        if reach < -math.log(self.risk):
-            return estimate * math.exp(-reach), estimate * math.exp(reach)
+        if scatter < _ONE_EVENT_RULES:
+            return estimate * math.exp(-scatter), estimate * math.exp(scatter) + self.unseen
         # On thin evidence: Markov's inequality below, and the Poisson limit of the count above.
         most_events = float(special.gammainccinv(self.events + 1, self.risk))
         high = most_events * size / sum(self.exposures) if size else math.inf

@@ -88,10 +88,22 @@ def _batch(
     emergencies, faults, visits = (int(count[key]) for key in TOTALS[3:])
     outages = emergencies + visits * (study.outage_share > 0) + faults * study.latent_is_down
     exposure, crew_hours = hours * study.stations, hours * sum(many for _, many in groups)
+    repair, latency = np.max([many * np.array(_spells(process)) for process, many in groups], 0)
+    longest = max(repair, latency) if study.latent_is_down else repair
     return {
-        "unavailability": Tally(total["down_hours"], exposure, outages),
+        "unavailability": Tally(total["down_hours"], exposure, outages, longest),
         "latent_share": Tally(total["latent_hours"], exposure, faults),
         "emergency_rate": Tally(total["emergencies"], exposure, emergencies),
         "pre_emergency_rate": Tally(total["hidden_faults"], exposure, faults),
-        "crew_load": Tally(total["busy_hours"], crew_hours, emergencies + visits),
+        "crew_load": Tally(total["busy_hours"], crew_hours, emergencies + visits, repair),
     }
+
+
+def _spells(process: Process) -> tuple[float, float]:
+    """Roughly the mean hours of a repair and of a latent fault; 0 for one that never comes."""
+    ending = process.sudden_rate + process.escalation_rate + process.detection / process.period
+    latency = 1 / ending if ending else math.inf
+    return (
+        process.repair_time if process.neglected_rate else 0.0,
+        latency if process.hidden_rate else 0.0,
+    )

@@ -1,5 +1,8 @@
+import math
+
 import pytest
 
+import optimiser
 from problems.study import Options
 from problems.verification import Prediction, Tally, Trial, verify
 
@@ -77,3 +80,75 @@ def test_a_run_cut_short_says_so_and_confirms_nothing():
     table = checked(4e-3, 1e-3, time_limit=-1.0)
     assert "cut the simulation short" in table.caption
     assert table.rows[0]["verdict"] == "too little time to confirm"
+
+
+def brief_and_long(predicted, long_rate, seed=0):
+    """Brief outages make an unavailability of 1e-4, and each long one lasts 1e5 h on average."""
+
+    def simulate(rng):
+        brief, long = rng.poisson([1e4, long_rate * 1e6])
+        down = rng.gamma(brief, 0.01) + rng.gamma(long, 1e5)
+        return {"unavailability": Tally(down, 1e6, brief + long, longest=1e5)}
+
+    trial = Trial(1, [Prediction("unavailability", predicted)], simulate)
+    return verify([trial], Options(seed=seed, time_limit=600), "Outages.")[0].rows[0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_long_outage_that_seldom_comes_neither_refutes_nor_confirms(seed):
+    row = brief_and_long(2e-4, 1e-9, seed)
+    assert row["agrees"] is None
+    assert row["low"] < 2e-4 < row["high"]
+
+
+def test_brief_outages_do_not_confirm_a_prediction_that_forgot_the_long_ones():
+    assert brief_and_long(1e-4, 1e-10)["agrees"] is None
+
+
+@pytest.mark.parametrize("predicted", [0.8e-4, 1e-2])
+def test_a_prediction_that_no_long_outage_could_explain_is_still_refuted(predicted):
+    assert brief_and_long(predicted, 0.0)["agrees"] is False
+
+
+def test_one_early_long_outage_does_not_refute_the_right_prediction():
+    downs = iter([3e7, *[100.0] * 1999])
+    trial = Trial(
+        1,
+        [Prediction("unavailability", 1.5e-4)],
+        lambda rng: {"unavailability": Tally(next(downs), 1e6, 10_000, longest=3e7)},
+    )
+    assert verify([trial], Options(time_limit=600), "Outages.")[0].rows[0]["agrees"] is None
+
+
+FITTING = {"module": "card", "price": 1, "mtbf": 1e5, "replace_time": 1e-4, "max_redundant": 0}
+SPARES = {"kind": "spares", "horizon": "10 y"}
+WAIT = {**FITTING, "turnaround": 1e3, "min_spares": 3, "max_spares": 3}
+HIDDEN = {**WAIT, "turnaround": 1, "coverage": 1 - 1e-9}
+ROUNDS = {
+    "kind": "maintenance",
+    "stations": 2,
+    "sudden_rate": 3e-10,
+    "hidden_rate": 1e-3,
+    "escalation_rate": 0,
+    "travel_time": 1,
+    "inspection_time": 1e-3,
+    "fix_time": 1e-3,
+    "detection": 1,
+    "outage_share": 1,
+    "period": [100],
+    "crews": [{"crew": "a", "repair_time": 1e4}],
+}
+
+
+@pytest.mark.parametrize(
+    "study",
+    [{**SPARES, "modules": [WAIT]}, {**SPARES, "modules": [HIDDEN]}, ROUNDS],
+    ids=["wait for a spare", "hidden failure", "emergency repair"],
+)
+def test_each_kind_allows_for_its_longest_outage(study):
+    goal = {"minimise": "unavailability"}
+    result = optimiser.solve({**study, **goal}, top=1, verify=True, time_limit=0.5)
+    row = result.to_dict()["tables"]["verification"][0]
+    assert row["agrees"] is None
+    assert row["events"] > 1000
+    assert row["low"] < row["predicted"] < (row["high"] or math.inf)

@@ -86,13 +86,10 @@ class _Simulation:
         _, outages, up, down = histories(
             rng, self.layout, False, warm_up, warm_up + hours, 1, _ENDLESS, _ENDLESS
         )
-        # Many brief outages say nothing of a long one that has not come yet, so downtime counts
-        # for no more events than the longest repairs that it would hold, rounded at random.
-        events = min(outages, int(down / self.longest_outage + rng.random())) if outages else 0
         return {
-            "unavailability": Tally(down, hours, events),
+            "unavailability": Tally(down, hours, outages, self.longest_outage),
             "mean_up_time": Tally(up, outages, outages),
-            "mean_down_time": Tally(down, outages, events),
+            "mean_down_time": Tally(down, outages, outages, self.longest_outage),
         }
 
     def missions(self, rng: np.random.Generator, hours: float) -> Tallies:
