@@ -93,6 +93,7 @@ _CHECKS: list[tuple[str, Callable[[int], float], int, float, float]] = [
     ("Alarms by linear", Case(method="linear").alarm_share, 2000, 0, 0.02),
     ("Alarms by two-segment", Case(method="two-segment").alarm_share, 2000, 0, 0.02),
     ("Median delay in samples", Case(slope=0.1).median_delay, 400, 0, 25),
+    ("Median delay at correlation 0.6", Case(slope=0.1, correlation=0.6).median_delay, 400, 0, 35),
     ("Coverage, 35 samples on", Case(535, 0.1).coverage, 400, 0.85, 0.95),
     ("Coverage, 100 samples on", Case(600, 0.1).coverage, 400, 0.85, 0.95),
     (

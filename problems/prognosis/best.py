@@ -95,9 +95,9 @@ def _latest_course(
         bend = stretch.bend()
         jump = bend_fit.least_squares_jump(stretch.times, stretch.values, stretch.sloping)
         before, after = stretch.part(0, jump).line(), stretch.part(jump).line()
-        if bend.freedom * math.log(bend.squares / (before.squares + after.squares)) > critical:
+        if bend.evidence_against(before.squares + after.squares) < -critical:
             return alarms[:count], after, float(stretch.times[jump])
-        if bend.freedom * math.log(stretch.line().squares / bend.squares) > critical / 2:
+        if bend.evidence_against(stretch.line().squares) > critical / 2:
             return alarms[:count], bend, bend.knot
     return [], whole.line(), float(whole.times[0])
 

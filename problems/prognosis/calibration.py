@@ -10,7 +10,6 @@ import numpy as np
 
 from problems.prognosis.drift import REFERENCE_LENGTH
 from solvers.arrays import Floats
-from solvers.drift.bend_scan import scan_for_bend
 from solvers.drift.strays import tame
 
 #: False alarms come at the stated rate in noise of this lag-one correlation, and less in whiter.
@@ -29,6 +28,8 @@ def threshold(sloping: bool, false_alarm: float, length: int) -> float:
 
 def calibrate(sloping: bool, records: int, seed: int = 0) -> tuple[float, float]:
     """Gumbel's location and scale, through the upper quantiles of simulated healthy records."""
+    from solvers.drift.bend_scan import scan_for_bend  # loads Numba
+
     random, times = np.random.default_rng(seed), np.arange(float(REFERENCE_LENGTH))
     peaks = []
     for _ in range(records):

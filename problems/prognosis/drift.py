@@ -27,7 +27,7 @@ class Drift:
     """The line that a record follows at its end, fitted `since` some time, and any alarm.
 
     `changes` holds the time of every alarm that later readings bear out. `suspect` marks a
-    record that ends halfway or more to an alarm. `strays` are the readings that were left out.
+    record with no alarm but with signs of a drift. `strays` are the readings that were left out.
     """
 
     fit: Fit

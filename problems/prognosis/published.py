@@ -5,9 +5,10 @@ from functools import cache
 
 import numpy as np
 
+from problems.prognosis import calibration
 from problems.prognosis.drift import REFERENCE_LENGTH, Alarm, Drift, rounding_variance
 from problems.prognosis.records import Record
-from solvers.drift.bend_fit import Fit, fit_line
+from solvers.drift.bend_fit import FEWEST_SAMPLES, Fit, fit_bend, fit_line
 from solvers.drift.sliding_fit import SlidingTest
 
 
@@ -43,7 +44,12 @@ def find_drift(
     critical = threshold(method, window, sloping, false_alarm, len(times))
     passing = np.flatnonzero(test.statistics(values, variance) > critical)
     if not len(passing):
-        return Drift(fit_line(times, values, sloping, variance), float(times[0]))
+        line = fit_line(times, values, sloping, variance)
+        suspect = len(times) >= FEWEST_SAMPLES and (
+            fit_bend(times, values, sloping, variance).evidence_against(line.squares)
+            > calibration.threshold(sloping, false_alarm, len(times))
+        )
+        return Drift(line, float(times[0]), suspect=suspect)
     first = _window_fit(record, test, int(passing[0]))
     last = _window_fit(record, test, len(times) - window)
     return Drift(last, last.knot, Alarm(first.end, first.knot, lambda: first), (first.end,))

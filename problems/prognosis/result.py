@@ -52,21 +52,46 @@ def _summary(ranked: Sequence[Assessment]) -> Measures:
 
 
 def _headline(study: PrognosisStudy, ranked: Sequence[Assessment]) -> str:
-    first = ranked[0]
+    due = [one for one in ranked if _is_due(one)]
+    first = min(due, key=_time_to_act, default=ranked[0])
     name = "The parameter" if study.readings.names == ("value",) else quoted(first.record.name)
     counts = {state: sum(one.state is state for one in ranked) for state in State}
     others = _tally(counts) if len(ranked) > 1 else ""
     if first.state is State.BEYOND:
         return f"{name} is already beyond its limit: act now.{others}"
-    if first.hours and math.isfinite(first.hours[1]):
+    if due and first.hours:
         return f"{_outlook(name, first.state, first.hours)}{_advice(study, first)}{others}"
-    if counts[State.STEADY] == len(ranked):
+    doubt = " But a last reading is beyond the limit: measure again."
+    return _all_quiet(study, ranked, name) + doubt * any(map(_ends_beyond, ranked))
+
+
+def _is_due(one: Assessment) -> bool:
+    """Whether it is expected to meet a limit, or is too likely to for the accepted risk."""
+    return bool(one.hours and (math.isfinite(one.hours[1]) or (one.latest_start or 0) < 0))
+
+
+def _time_to_act(one: Assessment) -> float:
+    """A remote risk may rank a series above one that must be attended to much sooner."""
+    if one.latest_start is not None:
+        return max(one.latest_start, 0.0)
+    return one.hours[0] if one.hours else math.inf
+
+
+def _ends_beyond(one: Assessment) -> bool:
+    """Whether only the last reading or two, and not the fitted line, are beyond a limit."""
+    is_judged = one.state not in (State.BEYOND, State.TOO_FEW)
+    return is_judged and is_beyond(one.record.values[-1], one.bounds)
+
+
+def _all_quiet(study: PrognosisStudy, ranked: Sequence[Assessment], name: str) -> str:
+    states, others = {one.state for one in ranked}, len(ranked) > 1
+    if states == {State.STEADY}:
         return f"No drift is detected{f' in any of the {len(ranked):,} series' if others else ''}."
-    if counts[State.TOO_FEW] == len(ranked):
+    if states == {State.TOO_FEW}:
         return f"There are too few readings to judge: the method needs {fewest_readings(study):,}."
     if others:
         return f"None of the {len(ranked):,} series is seen heading for its limit."
-    return f"{name} is not seen heading for its limit: {first.state}."
+    return f"{name} is not seen heading for its limit: {ranked[0].state}."
 
 
 def _tally(counts: dict[State, int]) -> str:
@@ -78,6 +103,8 @@ def _tally(counts: dict[State, int]) -> str:
 
 def _outlook(name: str, state: State, hours: tuple[float, float, float]) -> str:
     low, middle, high = hours
+    if math.isinf(middle):
+        return f"{name} is not seen heading for its limit, but that cannot be ruled out."
     end = rough_hours(high) if math.isfinite(high) else "never"
     verb = "has no clear drift, but may reach" if state is State.UNCLEAR else "reaches"
     return (
@@ -93,7 +120,8 @@ def _advice(study: PrognosisStudy, first: Assessment) -> str:
         return f" Maintenance begun now has a risk of {show(first.risk, 'risk')} of being late."
     allowed = show(study.at_most["risk"], "share")
     if first.latest_start < 0:
-        now = "" if first.risk is None else f"{show(first.risk, 'share')}, "
+        risk = round(first.risk, 3) if first.risk and first.risk > 0.99 else first.risk
+        now = "" if risk is None else f"{show(risk, 'share')}, "
         return f" Start maintenance now: the risk of being late is already {now}above {allowed}."
     by = study.readings.moment(first.record.times[-1] + first.latest_start)
     date = f" (by {by[:16]})" if isinstance(by, str) else ""
@@ -108,11 +136,7 @@ def _warnings(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterator[s
             lambda one: one.state is State.TOO_FEW
         ),
         "The last reading is beyond the limit, though the fitted line is not; measure again": (
-            lambda one: (
-                one.drift
-                and one.state is not State.BEYOND
-                and is_beyond(one.record.values[-1], one.bounds)
-            )
+            _ends_beyond
         ),
         "The last reading is far from those before it and was left out; measure again": (
             lambda one: one.drift and len(one.record.times) - 1 in one.drift.strays
@@ -121,7 +145,10 @@ def _warnings(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterator[s
             lambda one: one.is_close
         ),
         "Signs of a drift that fall short of an alarm; keep watching": (
-            lambda one: one.drift and one.drift.suspect
+            lambda one: study.method == "best" and one.drift and one.drift.suspect
+        ),
+        'The record as a whole shows a drift that is too slow for the window to see; use "best"': (
+            lambda one: study.method != "best" and one.drift and one.drift.suspect
         ),
         "The course changed more than once, as after a repair, along a curve or in a cycle. The "
         "forecast follows the latest slope, and is too hopeful if that goes on steepening": (
@@ -175,7 +202,8 @@ def _assumptions(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterato
         )
     else:
         yield (
-            "The noise is Gaussian and independent, with no stray readings. The forecast uses the "
+            "The noise is Gaussian and independent, with no stray readings; where it is "
+            "correlated, most healthy series may alarm. The forecast uses the "
             f"last {study.window:,} readings, and the risk takes its time to failure as certain."
         )
     if study.maintenance_time is None:

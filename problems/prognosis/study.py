@@ -25,7 +25,7 @@ WINDOWS = (6, 10_000)
 FALSE_ALARMS = (1e-9, 0.5)
 RISKS = (1e-7, 0.5)
 MOST_SERIES = 100_000
-_LARGEST = 1e50
+_SMALLEST, _LARGEST = 1e-50, 1e50
 
 
 class MaintenanceTime(Model):
@@ -163,6 +163,11 @@ class PrognosisStudy(Study):
         for name, values in (("time", readings.time.hours), *columns.items()):
             for row in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
                 yield Fault(("readings", int(row), name), f"{values[row]:g} is too large.")
+            sizes = np.abs(np.nan_to_num(values))
+            if 0 < sizes.max(initial=0) < _SMALLEST:
+                row = sizes.argmax()
+                message = f"{values[row]:g} is too small for the largest value; use a smaller unit."
+                yield Fault(("readings", int(row), name), message)
 
     def _limit_faults(self) -> Iterator[Fault]:
         names, bounds, seen = dict.fromkeys(self.readings.names), self.bounds(), set()

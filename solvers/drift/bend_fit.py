@@ -44,6 +44,10 @@ class Fit:
         """The median knot."""
         return float(self.knots[np.searchsorted(np.cumsum(self.weights), 0.5)])
 
+    def evidence_against(self, squares: float) -> float:
+        """The likelihood ratio, on the scale of χ², over a fit that leaves these `squares`."""
+        return self.freedom * math.log(squares / self.squares)
+
 
 def fit_line(times: Floats, values: Floats, sloping: bool, added_variance: float) -> Fit:
     """A straight line, level unless `sloping`, through at least three samples."""

@@ -222,3 +222,39 @@ def test_bad_keys_are_named(keys, message):
 def test_bad_readings_are_named(table, message):
     with pytest.raises(optimiser.StudyError, match=message):
         solved(pd.DataFrame(table))
+
+
+@pytest.mark.parametrize("at_most", [{"risk": 0.01}, None])
+def test_a_remote_risk_does_not_hide_the_series_that_is_due_first(at_most):
+    shift = NOISE[::-1] + 4 * (T > 585)
+    readings = pd.DataFrame({"time": T, "shift": shift, "ramp": ramp(460) + NOISE / 50})
+    result = solved(readings, maintenance_time="8 h", at_most=at_most)
+    assert [one["series"] for one in rows(result)] == ["shift", "ramp"]
+    assert result.headline.startswith('"ramp" reaches its limit about 1')
+
+
+def test_the_headline_tells_of_a_risk_too_high_even_with_no_clear_drift():
+    result = solved(NOISE + 12 * (T > 585) - ramp(585, 0.05))
+    assert rows(result)[0]["time_to_failure"] is None
+    assert "Start maintenance now" in result.headline
+
+
+def test_the_headline_tells_of_last_readings_beyond_the_limit():
+    assert "beyond the limit: measure again" in solved(NOISE + 20 * (T > 597)).headline
+    assert solved(NOISE).headline == "No drift is detected."
+
+
+@pytest.mark.parametrize("method", ["linear", "two-segment"])
+def test_a_drift_too_slow_for_the_window_is_not_passed_over_in_silence(method):
+    slow, healthy = solved(ramp(100, 0.005) + NOISE, method=method), solved(NOISE, method=method)
+    assert not rows(slow)[0]["detected"]
+    assert any("too slow" in warning for warning in slow.warnings)
+    assert not any("too slow" in warning for warning in healthy.warnings)
+
+
+def test_small_values_are_forecast_alike_until_their_squares_would_vanish():
+    values = ramp(500) + NOISE
+    small = row(values * 1e-45, upper=15e-45)["time_to_failure"]
+    assert small == pytest.approx(row(values)["time_to_failure"])
+    with pytest.raises(optimiser.StudyError, match="too small"):
+        solved(values * 1e-200, upper=15e-200)
