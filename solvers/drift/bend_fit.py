@@ -160,7 +160,8 @@ class _Record:
         """Likely values of φ, even in arcsin φ, whose standard error is 1 / sqrt(n)."""
         squares = residuals @ residuals + self._added_squares
         error = 1 / math.sqrt(len(residuals))
-        centre = math.asin(max(residuals[1:] @ residuals[:-1] / squares, 0)) if squares else 0.0
+        lagged = float(residuals[1:] @ residuals[:-1])
+        centre = math.asin(lagged / squares) if lagged > 0 else 0.0
         low, high = max(centre - 3.5 * error, -0.5), min(centre + 4.5 * error, math.pi / 2)
         return np.sin(low + (high - low) * (np.arange(_CORRELATIONS) + 0.5) / _CORRELATIONS)
 
