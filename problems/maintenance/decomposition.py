@@ -22,6 +22,8 @@ _PATIENCE = 25
 _STALLED = 1e7
 #: Below this decay over a cycle, the spread of the visits is too slight to read from its effect.
 _LEAST_DECAY = 0.02
+#: In a cycle of this many periods, one period more makes no difference to the next round.
+_MOST_PERIODS = 6
 
 
 class _Visit(NamedTuple):
@@ -132,22 +134,30 @@ def _cycle(process: Process, guess: _Guess) -> tuple[Steady, _Guess, Floats] | N
     chances, faults = guess.chances.copy(), guess.faults.copy()
     visiting = size * (visit.hours + found * visit.hours_more)
     hours, latent = sweep(process, guess.shares, chances, faults, visiting, guess.wait, guess.fixed)
-    if not hours[:-STRETCHES].max() < _STALLED * visiting:
+    if not hours[:-STRETCHES].max() < _STALLED * max(visiting, process.repair_time):
         return None
     in_round, in_wait = hours[:-STRETCHES].sum(axis=0), hours[-STRETCHES:].sum(axis=0)
     working, round_time = size - np.arange(len(chances), dtype=float), float(in_round.sum())
 
     met = (hours * guess.shares)[:-STRETCHES].sum(axis=0) / np.maximum(in_round, 1e-300)
-    failing = working * (process.sudden_rate + process.escalation_rate * met)
-    failing[-1] = 0.0
+    exposed = np.append(working[:-1], 0.0)
+    failing = exposed * (process.sudden_rate + process.escalation_rate * met)
     # A station's working hours in the round, and its working share of the wait.
     worked = float(in_round @ working) / size
     resting = float(in_wait @ working / in_wait.sum()) / size
     decay = max(process.turnover, _LEAST_DECAY / (worked + resting * guess.wait))
     used = max(2, int(np.flatnonzero(in_round > 1e-17 * in_round[0])[-1]) + 1)
-    wait, memory = spacing(process, failing[:used], guess.chances[:used], found, decay, resting)
+    wait = memory = 0.0
+    for weight, meets in _rounds_met(process, found, round_time + guess.wait, resting):
+        more = (meets - found) * (1 - visit.fix_chance / 2)  # on average, half are still to visit
+        rates = np.maximum(failing + exposed * process.escalation_rate * more, 0)[:used]
+        spaced = spacing(process, rates, guess.chances[:used], meets, decay, resting)
+        wait, memory = wait + weight * spaced[0], memory + weight * spaced[1]
     cycle, worked = round_time + wait, worked + resting * wait
-    held = min(found * visit.hours_more * round_time / visiting / cycle, 0.5)
+    # A fault that is found waits for its fix, through repairs too, unless it escalates first.
+    spell = float(hours[:, 1:].sum() / max(hours[:, 0].sum() * failing[0], 1e-300))
+    paused = failing[0] * spell / (1 + process.escalation_rate * spell)
+    held = min(found * visit.hours_more * (1 + paused) / cycle, 0.5)
     found, share = _station(process, visit.fix_chance, worked, held, decay, memory)
 
     # The chain gives the latent share its shape; the station gives it its mean.
@@ -171,6 +181,22 @@ def _cycle(process: Process, guess: _Guess) -> tuple[Steady, _Guess, Floats] | N
         _Guess(shares, chances, faults, found, float(failing[0]), wait, fixed),
         np.array([condition.failed, share, share - shift, found, cycle]),
     )
+
+
+def _rounds_met(
+    process: Process, found: float, cycle: float, resting: float
+) -> list[tuple[float, float]]:
+    """The two kinds of round: the share of each, and its visits' chance to meet a latent fault.
+
+    A cycle lasts a whole number of periods. The round after a longer one meets more faults, so it
+    is likelier to overrun in its turn. Their mean chance is `found`.
+    """
+    if not 1 < cycle / process.period < _MOST_PERIODS:
+        return [(1.0, found)]
+    longer = cycle / process.period % 1
+    relaxed = -math.expm1(-process.turnover * process.period * resting)
+    gain = (process.neglected_latent - found) * relaxed / (1 - longer * relaxed)
+    return [(1 - longer, max(found - longer * gain, 0.0)), (longer, found + (1 - longer) * gain)]
 
 
 def _visit(process: Process, interruptions: float) -> _Visit:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 from typing import Literal, NamedTuple
@@ -41,9 +42,7 @@ def steady(process: Process) -> Steady:
 
 def history(process: Process, initial_latent: float, steps: list[float], periods: int) -> Floats:
     """The stations of `Condition` at commissioning and after each of the `steps` of each period."""
-    chain, rewards = _chain_of(
-        process._replace(period=math.inf), math.isfinite(process.period), True
-    )
+    chain, rewards = chain_of(process, starts_latent=True)
     start = np.zeros(len(chain.states))
     for number, state in enumerate(chain.states[: 2**process.stations]):
         latent = len(state.latent)
@@ -51,13 +50,21 @@ def history(process: Process, initial_latent: float, steps: list[float], periods
     return markov.transient(chain, start, steps, rewards[:, :5], periods)
 
 
-def chain_of(process: Process) -> tuple[markov.Chain[State], Floats]:
-    """The chain, and the `Condition` of each state."""
-    return _chain_of(process._replace(period=math.inf), math.isfinite(process.period), False)
+def chain_of(process: Process, starts_latent: bool = False) -> tuple[markov.Chain[State], Floats]:
+    """The chain, and the `Condition` of each state.
+
+    One exploration serves every period and repair time; only the rates of repair are scaled.
+    """
+    alike = process._replace(period=math.inf, repair_time=1.0)
+    chain, rewards = _explored(alike, math.isfinite(process.period), starts_latent)
+    failed, rates = np.array([len(state.failed) for state in chain.states]), chain.rates.tocoo()
+    is_repair = failed[rates.col] < failed[rates.row]
+    rates.data = np.where(is_repair, 1 / process.repair_time, rates.data)
+    return replace(chain, rates=rates.tocsr()), rewards
 
 
 @lru_cache(maxsize=16)
-def _chain_of(
+def _explored(
     process: Process, has_rounds: bool, starts_latent: bool
 ) -> tuple[markov.Chain[State], Floats]:
     def order(state: State) -> State:

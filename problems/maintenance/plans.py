@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from problems.exhibits import Record
 from problems.formatting import show
 from problems.goal import Goal, Limit
-from problems.maintenance.model import Model, OutOfTimeError, figure
+from problems.maintenance.model import Model, OutOfTimeError
 from problems.maintenance.study import NEVER, Crew
 from problems.maintenance.windows import Scan, Window, excess, merit
 from problems.measures import Measures
-from problems.result import Frontier, Shortfall, Variant
+from problems.result import Shortfall, Variant
 from problems.study import Options
 
 #: The periods that a planner would write in a calendar, by their hours.
@@ -149,32 +149,3 @@ def shortfalls(model: Model, goal: Goal) -> tuple[Shortfall, ...]:
     }
     telling = [limit for limit in goal.limits if nearest[limit] is not None] or goal.limits
     return tuple(Shortfall(limit.measure, limit.value, nearest[limit]) for limit in telling)
-
-
-def frontier(model: Model, goal: Goal) -> Frontier:
-    """Cost against unavailability, with the limits on those two lifted."""
-    axes = ("cost", "unavailability")
-    kept = tuple(limit for limit in goal.limits if limit.canonical().measure not in axes)
-    lifted = Goal("cost", limits=kept)
-    found = search(model, lifted, Options(top=1))
-    plans = [plan for plan in found.looked_at() if not lifted.missed_by(plan.measures)]
-    note = "" if found.is_complete else "The time limit cut the frontier short. "
-    if not model.study.listed_periods and found.is_complete:
-        plans = list(_spread(found, replace(lifted, objective="unavailability")))
-        note = "The frontier is sampled from the range of periods."
-    points: list[Plan] = []
-    for plan in _ranked(plans, lifted):
-        risk = figure(plan.measures, "unavailability")
-        if not points or risk < figure(points[-1].measures, "unavailability") * (1 - 1e-9):
-            points.append(plan)
-    return Frontier(axes, [plan.variant(0) for plan in points], note.strip())
-
-
-def _spread(found: Found, safest: Goal) -> Iterator[Plan]:
-    """The scanned periods of each window with its ends, its cheapest and its most available."""
-    for scan in found.scans:
-        other = Scan(scan.model, scan.crew, safest, scan.seen)
-        for window in found.windows[scan.crew.crew]:
-            inside = (p for p in scan.sweep() if window.low < p < window.high)
-            periods = {window.low, window.high, scan.best(window), other.best(window), *inside}
-            yield from (Plan(scan.crew, period, scan.at(period)) for period in sorted(periods))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from problems.errors import Fault, StudyError
 from problems.exhibits import Exhibit, StateGraph
 from problems.maintenance import plans, wording
+from problems.maintenance.frontier import frontier
 from problems.maintenance.model import Model, OutOfTimeError
 from problems.maintenance.plans import Found, Plan
 from problems.maintenance.study import CREW, NEVER, PERIOD, MaintenanceStudy, no_such_crew
@@ -22,12 +23,13 @@ def solve(study: MaintenanceStudy, options: Options) -> Result:
     model = Model(study, options.solver)
     methods = sorted({model.method(crew) for crew in study.crews}, reverse=True)
     model.measures(study.crews[0], (study.listed_periods or study.span)[0])  # may have to compile
-    found = plans.search(_timed(model, options), goal, options)
-    headline, shortfalls = _headline(_timed(model, options), found)
+    searching = _timed(model, options)
+    found = plans.search(searching, goal, options)
+    headline, shortfalls = _headline(searching, found)
     never = wording.never_note(model, goal, found) if found.is_complete else ""
     status, shown = _status(study, found), found.nearest(goal)
     baseline = _plans(model, [[dict(row)] for row in study.baseline or ()])
-    has_costs = study.crews[0].cost is not None
+    has_frontier = study.has_costs or study.frontier
 
     def make_exhibits() -> Sequence[Exhibit]:
         from problems.maintenance.exhibits import exhibits
@@ -49,14 +51,14 @@ def solve(study: MaintenanceStudy, options: Options) -> Result:
         headline=f"{headline} {never}".strip(),
         goal=goal,
         variants=[plan.variant(rank) for rank, plan in enumerate(found.plans, 1)],
-        measures=tuple(column for column in study.measures if has_costs or column.key != "cost"),
+        measures=tuple(each for each in study.measures if study.has_costs or each.key != "cost"),
         design_columns=(CREW, PERIOD),
         baseline=baseline[0].variant(0) if baseline else None,
         shortfalls=shortfalls,
         warnings=[*wording.warnings(model, goal, found), *filter(None, [never])],
         assumptions=list(wording.assumptions(model)),
         make_exhibits=make_exhibits,
-        make_frontier=(lambda: plans.frontier(_timed(model, options), goal)) if has_costs else None,
+        make_frontier=(lambda: frontier(_timed(model, options))) if has_frontier else None,
         make_state_graph=make_state_graph,
         terminal_tables=("limits", "repair_time_limits"),
     )
@@ -105,4 +107,4 @@ def _status(study: MaintenanceStudy, found: Found) -> Status:
         return "infeasible" if found.is_complete else "unknown"
     if not (study.listed_periods and found.is_complete):
         return "feasible"
-    return "evaluated" if len(study.crews) == len(study.listed_periods) == 1 else "optimal"
+    return "evaluated" if study.is_one_plan else "optimal"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, WrapValidator
 
@@ -57,7 +57,7 @@ def _form(value: object) -> str:
     return "list" if isinstance(value, list | tuple) else "one"
 
 
-_TASK = _within(1 / 3600, LONGEST_TIME, "1 s to 1000 y")
+_TASK = _within(1e-9, LONGEST_TIME, "1e-9 h to 1000 y")
 StationRate = Annotated[Rate, _within(1e-20, 100, "1e-20 to 100 /h", "/h")]
 Period = Annotated[
     PositiveDuration,
@@ -137,6 +137,34 @@ class MaintenanceStudy(Study):
     emergency_cost: Amount = Field(0.0, description="Cost of an emergency")
     downtime_cost: Amount = Field(0.0, description="Cost of a station-hour down")
     baseline: tuple[Plan, ...] | None = Field(None, description="The plan in service: one row")
+    frontier: tuple[Name, ...] | None = Field(
+        None, description="The measures to trade off; by default cost and unavailability"
+    )
+
+    @property
+    def goal(self) -> Goal:
+        """With no objective and no prices, the longest period; of a single plan, nothing."""
+        goal = super().goal
+        if self.minimise or self.maximise or self.has_costs or self._running_costs:
+            return goal
+        if self.is_one_plan:
+            return Goal(limits=goal.limits)
+        return Goal("period", maximise=True, limits=goal.limits)
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether the crews are priced, so that a plan has a cost."""
+        return any(crew.cost is not None for crew in self.crews)
+
+    @property
+    def is_one_plan(self) -> bool:
+        """Whether there is nothing to choose."""
+        return len(self.crews) == len(self.listed_periods) == 1
+
+    @property
+    def _running_costs(self) -> list[str]:
+        keys = ("visit_cost", "emergency_cost", "downtime_cost")
+        return [key for key in keys if getattr(self, key)]
 
     @property
     def listed_periods(self) -> list[float]:
@@ -177,22 +205,27 @@ class MaintenanceStudy(Study):
             if (rate := getattr(self, key)) >= 0.01:
                 message = f'{rate:g} is read as per hour. If it is per year, write "{rate:g} /y".'
                 yield Fault((key,), message)
+        for key in () if self.has_costs else self._running_costs:
+            yield Fault((key,), 'this is not used, since the crews have no "cost".')
 
     def _goal_faults(self) -> Iterator[Fault]:
         known = [column.key for column in self.measures]
-        named: list[tuple[tuple[str, ...], Any]] = [
+        named: list[tuple[tuple[str | int, ...], str | None]] = [
             *(((key,), getattr(self, key)) for key in ("minimise", "maximise")),
             *((("at_least", name), name) for name in self.at_least),
             *((("at_most", name), name) for name in self.at_most),
+            *((("frontier", index), name) for index, name in enumerate(self.frontier or ())),
         ]
         for at, name in named:
             if name is not None and name not in known:
                 yield Fault(at, unknown_measure(name, known))
+        if self.frontier is not None and len({aim(name) for name in self.frontier}) < 2:
+            yield Fault(("frontier",), "name at least two different measures.")
 
     def _crew_faults(self) -> Iterator[Fault]:
         goal, seen = self.goal, set()
-        needs_cost = "cost" in (goal.objective, *(limit.measure for limit in goal.limits))
-        needs_cost |= any(crew.cost is not None for crew in self.crews)
+        named = (goal.objective, *self.at_least, *self.at_most, *(self.frontier or ()))
+        needs_cost = self.has_costs or "cost" in named
         for row, crew in enumerate(self.crews):
             if crew.crew in seen:
                 yield Fault(("crews", row, "crew"), f"{quoted(crew.crew)} is listed twice.")
@@ -201,14 +234,21 @@ class MaintenanceStudy(Study):
                 message = "a cost is needed to compare the plans by cost; write 0 if there is none."
                 yield Fault(("crews", row, "cost"), message)
             if crew.count > self.stations:
-                message = f"{crew.count:,} crews are more than the {self.stations:,} stations."
+                message = (
+                    f"{crew.count:,} crews are more than there are stations ({self.stations:,})."
+                )
                 yield Fault(("crews", row, "count"), message)
             elif self.stations > crew.count * MOST_STATIONS_PER_CREW:
                 message = (
-                    f"{self.stations:,} stations among {crew.count:,} are more than the "
-                    f"{MOST_STATIONS_PER_CREW:,} that one crew may have."
+                    f"one crew may have up to {MOST_STATIONS_PER_CREW:,} stations, so "
+                    f"{self.stations:,} stations need more crews than {crew.count:,}."
                 )
                 yield Fault(("crews", row, "count"), message)
+
+
+def aim(measure: str) -> Goal:
+    """The goal of doing well on a measure."""
+    return Goal(measure, maximise=measure in ("availability", "period")).canonical()
 
 
 def no_such_crew(name: str, known: list[str]) -> str:

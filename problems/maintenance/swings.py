@@ -3,7 +3,7 @@
 The decomposition takes latent stations as independent, given the crew's state. In truth they
 swing together: a backlog halts the visits, faults gather, and they feed the next backlog. The
 effect is measured on a simpler chain without the calendar, whose visits come at random while the
-crew is free: it is solved with independence and then with correlations, and the ratio is applied.
+crew is free: it is solved with independence and then with correlations, and the two are compared.
 """
 
 import math
@@ -19,12 +19,13 @@ from solvers.jit import compiled
 #: Mean failed, mean latent, the chance of none failed, and whether these have settled.
 Means = tuple[float, float, float, bool]
 
-#: Correlations are followed among up to this many stations at once.
-_ORDER = 4
+#: Correlations are followed among so many stations at once; each solution starts the next.
+_ORDERS = (2, 3, 4, 6, 8)
 _TOLERANCE = 1e-10
 #: A crew that is free for less of its time makes too few visits for their swings to matter.
 _SATURATED = 1e-8
 _MOST_STEPS = 5000
+_MOST_NEWTON_STEPS = 50
 
 
 def corrected(process: Process, steady: Steady, levels: int, neglected: Condition) -> Steady:
@@ -33,8 +34,12 @@ def corrected(process: Process, steady: Steady, levels: int, neglected: Conditio
     if not (was.latent and process.escalation_rate and process.detection):
         return steady
     removal = _matching_removal(process, levels, was.latent)
-    more_failed, more_latent, more_free = _ratios(process, levels, removal)
-    failed = min(was.failed * more_failed, max(was.failed, neglected.failed))
+    if not (both := _both_ways(process, levels, removal)):
+        return steady
+    plain, swinging = both
+    more_latent, more_free = swinging[1] / plain[1], swinging[2] / plain[2]
+    # The swings add long bad spells to the backlog that the calendar causes; they do not scale it.
+    failed = min(was.failed + swinging[0] - plain[0], max(was.failed, neglected.failed))
     working = was.sound + was.latent + was.failed - failed
     latent = min(was.latent * more_latent, working * process.neglected_latent)
     failing = process.sudden_rate * working + process.escalation_rate * latent
@@ -52,17 +57,20 @@ def corrected(process: Process, steady: Steady, levels: int, neglected: Conditio
     )
 
 
-def _ratios(process: Process, levels: int, removal: float) -> tuple[float, float, float]:
-    """The `Means` with correlations over those without."""
+def _both_ways(process: Process, levels: int, removal: float) -> tuple[Means, Means] | None:
+    """The simpler chain without correlations and with them; None if the crew is never free."""
     shares = np.empty(levels)
     # On the very edge between two steady states nothing settles, so step off it.
-    for eased, newton in ((1.001, 1.0), (1.001, 0.9), (1.03, 0.5), (1.03, 0.0)):
-        plain = _independent(process, removal * eased, shares)
+    for eased in (1.001, 1.03):
+        plain = swinging = _independent(process, removal * eased, shares)
         if plain[2] < _SATURATED:
-            return 1.0, 1.0, 1.0
-        swinging = _correlated(process, removal * eased, shares, newton)
-        if plain[3] and swinging[3]:
-            return swinging[0] / plain[0], swinging[1] / plain[1], swinging[2] / plain[2]
+            return None
+        for order in sorted({min(order, process.stations) for order in _ORDERS}):
+            trial = shares.copy()
+            if (means := _correlated(process, removal * eased, trial, order))[3]:
+                swinging, shares = means, trial
+        if plain[3] and swinging is not plain:
+            return plain, swinging
     raise UnsettledError("the correction of the decomposed model did not settle")
 
 
@@ -111,18 +119,18 @@ def _independent(process: Process, removal: float, shares: Floats) -> Means:
 
 
 @compiled
-def _correlated(process: Process, removal: float, shares: Floats, newton: float) -> Means:
+def _correlated(process: Process, removal: float, shares: Floats, top: int) -> Means:
     """The simpler chain by the factorial moments of the number latent at each level.
 
     Their equations are linear, but for the highest: there a further station is taken to be latent
-    with the same chance, `shares`, as the last one. `newton` is 1 for Newton's method on that.
+    with the same chance, `shares`, as the last one. That is solved by Newton's method.
     """
-    size, levels, top = process.stations, len(shares), min(_ORDER, process.stations)
+    size, levels = process.stations, len(shares)
     turnover = process.sudden_rate + process.hidden_rate + process.escalation_rate
     moments, below = np.zeros(top + 1), np.zeros(top + 1)
     failed = latent = free = 0.0
-    for _ in range(_MOST_STEPS // 10 if newton else _MOST_STEPS):
-        links = _links(process, removal, shares, newton)
+    for _ in range(_MOST_NEWTON_STEPS):
+        links = _links(process, removal, shares, top)
         for j in range(top + 1):
             moments[j] = 0.0 if j else 1.0
         total = all_failed = all_latent = 0.0
@@ -147,20 +155,19 @@ def _correlated(process: Process, removal: float, shares: Floats, newton: float)
 
 
 @compiled
-def _links(process: Process, removal: float, shares: Floats, newton: float) -> Floats:
+def _links(process: Process, removal: float, shares: Floats, top: int) -> Floats:
     """For each level, the matrix that gives its moments from those of the level below."""
     size, repair, levels = process.stations, 1 / process.repair_time, len(shares)
     turnover = process.sudden_rate + process.hidden_rate + process.escalation_rate
-    top = min(_ORDER, size)
     links, system = np.zeros((levels + 1, top + 1, top + 1)), np.zeros((top + 1, 2 * top + 2))
     for k in range(levels - 1, -1, -1):
         for j in range(top + 1):
             for i in range(top + 1):
                 system[j, i], system[j, top + 1 + i] = -repair * links[k + 1, j, i], 0.0
         if k < levels - 1:
-            _add_failures(process, size - k, shares[k], newton, system, 0)
+            _add_failures(process, size - k, shares[k], system, 0)
         if k:
-            _add_failures(process, size - k + 1, shares[k - 1], newton, system, top + 1)
+            _add_failures(process, size - k + 1, shares[k - 1], system, top + 1)
         for j in range(1, top + 1):
             system[j, j] += j * turnover + (repair if k else j * removal)
             system[j, j - 1] -= j * process.hidden_rate * max(size - k - j + 1, 0)
@@ -174,7 +181,7 @@ def _links(process: Process, removal: float, shares: Floats, newton: float) -> F
 
 @compiled
 def _add_failures(
-    process: Process, working: int, share: float, newton: float, system: Floats, column: int
+    process: Process, working: int, share: float, system: Floats, column: int
 ) -> None:
     """Add the matrix that carries each moment a level up, at the failure of another station."""
     top = len(system) - 1
@@ -183,8 +190,8 @@ def _add_failures(
         if j < top and j < working:
             system[j, column + j + 1] += process.escalation_rate
     rate = process.escalation_rate * share * max(working - top, 0)
-    system[top, column + top] += (1 + newton) * rate
-    system[top, column + top - 1] -= newton * rate * share * (working - top + 1)
+    system[top, column + top] += 2 * rate
+    system[top, column + top - 1] -= rate * share * (working - top + 1)
 
 
 @compiled

@@ -13,7 +13,7 @@ from itertools import groupby, pairwise
 
 from scipy import optimize
 
-from problems.goal import Goal, Limit
+from problems.goal import SLACK, Goal, Limit
 from problems.maintenance.model import Model, figure
 from problems.maintenance.study import LONGEST_TIME, NEVER, Crew
 from problems.measures import Measures
@@ -38,10 +38,13 @@ class Window:
 
 
 def excess(limit: Limit, measures: Measures) -> float:
-    """How far a plan is beyond a limit, as a share of the limit; negative within it."""
+    """How far a plan is beyond a limit, as a share of the limit; negative within it.
+
+    It is never zero: a measure may rest on its limit, and a root finder would stop there.
+    """
     limit = limit.canonical()
-    beyond = (figure(measures, limit.measure) - limit.value) / (abs(limit.value) or 1.0)
-    return -beyond if limit.at_least else beyond
+    gap = abs(figure(measures, limit.measure) - limit.value) / (abs(limit.value) or 1.0)
+    return -max(gap, SLACK) if limit.met_by(measures) else gap
 
 
 def merit(goal: Goal, measures: Measures) -> tuple[float, ...]:
@@ -101,7 +104,7 @@ class Scan:
             points = sorted({*grid, *_hidden_turns(beyond, grid)})
             for left, right in pairwise(points):
                 if (beyond(left) > 0) != (beyond(right) > 0):
-                    optimize.brentq(beyond, left, right, rtol=_PRECISION)
+                    _crossing(beyond, left, right)
         periods = sorted(self.seen)
         outside = dict(pairwise(periods)), dict(pairwise(reversed(periods)))
         runs = (list(run) for admitted, run in groupby(periods, self.admits) if admitted)
@@ -167,10 +170,9 @@ def longest_repair(model: Model, crew: Crew, period: float, goal: Goal) -> tuple
     while not goal.missed_by(measures(outside)):
         if outside >= HOURS_PER_YEAR or not limits:
             return math.inf, None
-        inside, outside = outside, min(outside * (4 if outside < 1 else 1.5), HOURS_PER_YEAR)
-    edge = inside
-    if beyond(inside) < 0:
-        edge = optimize.brentq(beyond, inside, outside, rtol=_PRECISION)
+        # Powers of two are the same steps for every crew, so the model has met most of them.
+        inside, outside = outside, min(2.0 ** math.frexp(outside)[1], HOURS_PER_YEAR)
+    edge = _crossing(beyond, inside, outside)
     nearby = (
         _rounded(edge * (1 + _PRECISION), ROUND_FLOOR),
         _rounded(edge * 0.999999, ROUND_FLOOR),
@@ -178,6 +180,10 @@ def longest_repair(model: Model, crew: Crew, period: float, goal: Goal) -> tuple
     longest = next((h for h in nearby if h > inside and not goal.missed_by(measures(h))), inside)
     missed = goal.missed_by(measures(outside))
     return longest, max(missed, key=lambda limit: excess(limit, measures(longest))).measure
+
+
+def _crossing(beyond: Callable[[float], float], left: float, right: float) -> float:
+    return float(optimize.brentq(beyond, left, right, xtol=left * _PRECISION, maxiter=1000))
 
 
 def _hidden_turns(beyond: Callable[[float], float], grid: Sequence[float]) -> list[float]:

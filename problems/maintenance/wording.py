@@ -12,7 +12,7 @@ from problems.measures import AVAILABILITY
 from problems.result import Shortfall
 
 #: The relative error that the decomposition admits to, and where the backlog may run away.
-TOLERANCE, STRAINED_TOLERANCE = 0.05, 0.10
+TOLERANCE, STRAINED_TOLERANCE = 0.05, 0.20
 
 _OVERRUN = 0.01
 _BUSY = 0.8
@@ -72,12 +72,12 @@ def refusal(model: Model, goal: Goal, shortfalls: Sequence[Shortfall]) -> str:
 def never_note(model: Model, goal: Goal, found: Found) -> str:
     """Says so where no rounds at all would beat the periods that the study allows."""
     study = model.study
-    if NEVER in (study.listed_periods or study.span) or goal.objective == "period":
+    if NEVER in (study.listed_periods or study.span) or goal.objective in (None, "period"):
         return ""
     plans = [Plan(crew, NEVER, model.measures(crew, NEVER)) for crew in study.crews]
     admitted = [plan for plan in plans if not goal.missed_by(plan.measures)]
-    best = min([*found.plans[:1], *admitted], key=lambda p: merit(goal, p.measures), default=None)
-    if best is None or best.period != NEVER:
+    best = min(admitted, key=lambda plan: merit(goal, plan.measures), default=None)
+    if best is None or (found.plans and not _beats(goal, best, found.plans[0])):
         return ""
     cost = best.measures["cost"]
     return (
@@ -88,6 +88,12 @@ def never_note(model: Model, goal: Goal, found: Found) -> str:
     )
 
 
+def _beats(goal: Goal, plan: Plan, other: Plan) -> bool:
+    """Whether a plan is better on the objective itself, by more than rounding."""
+    ours, theirs = merit(goal, plan.measures)[0], merit(goal, other.measures)[0]
+    return ours < theirs - 1e-6 * abs(theirs)
+
+
 def warnings(model: Model, goal: Goal, found: Found) -> Iterator[str]:
     """What a planner should know of the ranked plans, or of the nearest miss."""
     nearest = found.nearest(goal)
@@ -96,10 +102,13 @@ def warnings(model: Model, goal: Goal, found: Found) -> Iterator[str]:
         if of_crew := [plan for plan in plans if plan.crew is crew]:
             yield from _load_warnings(model, of_crew)
     if nearest and not found.plans and found.is_complete:
-        miss = max(excess(limit, nearest.measures) for limit in goal.limits)
-        if miss < tolerance(model, nearest):
+        missed = goal.canonical().missed_by(nearest.measures)
+        miss = max(excess(limit, nearest.measures) for limit in missed)
+        # No error of the model brings a measure to zero, or changes the period.
+        is_doubtful = all(limit.value and limit.measure != "period" for limit in missed)
+        if is_doubtful and miss < tolerance(model, nearest):
             yield (
-                f"The nearest plan, {nearest.variant(0).label}, misses by only "
+                f"The nearest plan ({nearest.variant(0).label}) misses by only "
                 f"{show(miss, 'share')}, which may be within the error of the decomposed model."
             )
     if not found.is_complete:
@@ -120,23 +129,25 @@ def _load_warnings(model: Model, plans: Sequence[Plan]) -> Iterator[str]:
         )
     elif load >= _BUSY:
         yield (
-            f"The crew {name} is {show(load, 'share')} loaded with "
+            f"The crew {name} is {show(round(load, 3), 'share')} loaded with "
             f"{rounds_text(plans[0].period)}, which leaves little room for a bad spell."
         )
     if neglected >= _BUSY and plans[0].period != NEVER and states[0].condition.repairing < 0.95:
+        error = tolerance(model, plans[0])
         yield (
             f"The crew {name} risks being overloaded: if its rounds stall, repairs call for "
             f"{show(neglected, 'share')} of its time, so a backlog can feed itself. Expect long "
-            "bad spells, and check the figures by simulation."
-        )
+            "bad spells."
+        ) + (f" The figures may be {show(error, 'share')} off: simulate them." if error else "")
     late = [(p, s) for p, s in zip(plans, states, strict=True) if s.dropped_orders >= _OVERRUN]
     if late:
         plan, state = late[0]
-        takes = f"takes {show(state.round_time, 'hours')}" if state.round_time < NEVER else "stalls"
+        takes = "repairs leave no time to finish one"
+        if state.round_time < NEVER:
+            takes = f"a round takes {show(state.round_time, 'hours')} on average"
         yield (
-            f"Rounds overrun with the crew {name} and {rounds_text(plan.period)}: a round {takes} "
-            f"on average, and {show(round(state.dropped_orders, 3), 'share')} of the orders are "
-            "dropped."
+            f"Rounds overrun with the crew {name} and {rounds_text(plan.period)}: {takes}, "
+            f"and {show(round(state.dropped_orders, 3), 'share')} of the orders are dropped."
         )
 
 
@@ -163,9 +174,9 @@ def assumptions(model: Model) -> Iterator[str]:
     if decomposed:
         yield (
             f"The decomposition was used for {listing(decomposed)}: an approximation that joins a "
-            "chain of the crew to the condition of one station. Allow it "
+            "chain of the crew to the condition of one station. Allow it about "
             f"{show(TOLERANCE, 'share')} where rounds overrun or the crew is heavily loaded, and "
-            f"{show(STRAINED_TOLERANCE, 'share')} where a backlog can feed itself."
+            f"{show(STRAINED_TOLERANCE, 'share')} where repairs alone could fill the crew's time."
         )
         yield "Its curves over time are rougher: they understate a heavily loaded crew's backlog."
     low, high = study.span

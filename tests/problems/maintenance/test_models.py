@@ -15,7 +15,8 @@ from problems.maintenance.study import NEVER
 from problems.maintenance.wording import STRAINED_TOLERANCE
 
 FOUR = ("unavailability", "latent_share", "emergency_rate", "crew_load")
-BOTH = pytest.mark.parametrize("solver", ["exact", "decomposition"])
+WAYS = ("exact", "decomposition")
+BOTH = pytest.mark.parametrize("solver", WAYS)
 with (Path(__file__).parent / "reference.csv").open() as file:
     REFERENCE = [{key: float(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
 
@@ -82,20 +83,50 @@ def test_a_crew_loaded_to_80_per_cent_matches_the_simulation(
 
 
 @pytest.mark.parametrize(
-    ("stations", "period", "repair_time", "long_run", "tolerance"),
+    ("stations", "period", "repair_time", "long_run"),
     [
-        (200, 1500, 20, [5.462e-3, 0.09556, 1.1549e-4, 0.7986], 0.05),
-        (40, 150, 154, [6.030e-2, 0.05468, 7.346e-5, 0.8201], 0.05),
-        (100, 375, 50, [1.1376e-2, 0.05871, 7.857e-5, 0.8162], 0.05),
-        (100, 750, 55, [3.134e-2, 0.09071, 1.1001e-4, 0.8153], STRAINED_TOLERANCE),
+        (200, 1500, 20, [5.462e-3, 0.09556, 1.1549e-4, 0.7986]),
+        (40, 150, 154, [6.030e-2, 0.05468, 7.346e-5, 0.8201]),
+        (100, 375, 50, [1.1376e-2, 0.05871, 7.857e-5, 0.8162]),
+        (100, 750, 55, [3.134e-2, 0.09071, 1.1001e-4, 0.8153]),
     ],
 )
 def test_a_backlog_that_feeds_itself_matches_long_simulations(
-    measures, stations, period, repair_time, long_run, tolerance
+    measures, stations, period, repair_time, long_run
 ):
     """Each was `simulate` run for 1.8e8 events, with a standard error of 1 % or less."""
     found = measures(period, stations=stations, repair_time=repair_time)
-    assert four(found) == close(long_run, tolerance)
+    assert four(found) == close(long_run, 0.05)
+
+
+@pytest.mark.parametrize(
+    ("period", "long_run"),
+    [
+        (300, [0.02504, 0.1224, 7.342e-05, 0.824]),
+        (700, [0.05287, 0.1977, 0.0001102, 0.8118]),
+        (900, [0.06621, 0.2256, 0.0001237, 0.8405]),
+    ],
+)
+def test_a_crew_that_only_its_rounds_keep_from_overload_is_answered(measures, period, long_run):
+    """Each was simulated for 4.8e7 events, with a standard error of 5 % or less."""
+    keys = {"stations": 127, "sudden_rate": 1.36e-5, "hidden_rate": 2.89e-4, "repair_time": 46.6}
+    keys |= {"escalation_rate": 4.92e-4, "travel_time": 0.523, "inspection_time": 1.05}
+    keys |= {"fix_time": 0.521, "detection": 0.8}
+    assert four(measures(period, **keys)) == close(long_run, STRAINED_TOLERANCE)
+
+
+@pytest.mark.parametrize("period", [720, 760, 800, 860])
+def test_one_overrun_makes_the_next_likelier(study, measures, period):
+    """Fixes are most of a round here, and a dropped order nearly doubles them."""
+    keys = {"stations": 150, "hidden_rate": 3e-4, "escalation_rate": 2e-4}
+    keys |= {"travel_time": 1, "fix_time": 12}
+    assert four(measures(period, **keys)) == close(simulated(study(**keys), period, 1.5e7), 0.05)
+
+
+def test_a_fault_may_escalate_while_its_fix_waits_for_a_long_repair(measures):
+    keys = {"stations": 3, "hidden_rate": 1e-3, "escalation_rate": 1e-2, "repair_time": 250}
+    exact, decomposed = (measures(30, way, fix_time=10, **keys) for way in WAYS)
+    assert four(decomposed) == close(four(exact), 0.03)
 
 
 @pytest.mark.parametrize("zero", [{}, {"travel_time": 0}, {"fix_time": 0}])
@@ -140,9 +171,15 @@ def test_useless_rounds_leave_the_machine_repair_formula(measures, stations, per
     assert found["unavailability"] == close(failed / stations, 1e-3 if stations == 50 else 1e-9)
 
 
+def test_instant_visits_do_not_pass_for_stalled_ones(measures):
+    keys = {"stations": 3, "travel_time": 0, "inspection_time": 1e-9, "fix_time": 0}
+    exact, decomposed = (measures(720, way, repair_time=50, **keys) for way in WAYS)
+    assert four(decomposed) == close(four(exact), 0.01)
+
+
 @BOTH
 def test_instant_visits_leave_the_proof_test_formula(measures, solver):
-    keys = {"stations": 2, "travel_time": 0, "inspection_time": "1 s", "fix_time": 0}
+    keys = {"stations": 2, "travel_time": 0, "inspection_time": 1e-6, "fix_time": 0}
     found = measures(2000, solver, sudden_rate=0, escalation_rate=0, **keys)
     assert found["latent_share"] == close(1 + math.expm1(-0.4) / 0.4, 1e-4)
 

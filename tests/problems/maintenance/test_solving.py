@@ -12,6 +12,7 @@ from problems.kinds import starter_folder
 from problems.maintenance import KIND
 from problems.maintenance.model import Model
 from problems.maintenance.study import NEVER
+from problems.maintenance.windows import Scan, longest_repair
 from problems.result import Variant
 from problems.study import Options
 
@@ -22,6 +23,7 @@ CREWS = [
     {"crew": "slow", "repair_time": 15, "cost": 5000},
     {"crew": "pair", "repair_time": 4, "cost": 3000, "count": 2},
 ]
+UNPRICED = [{"crew": "ours", "repair_time": 5}]
 
 
 def rows(result, key):
@@ -70,6 +72,16 @@ def test_each_limit_is_tight(study, solve, measures, stations):
     for row in rows(result, "repair_time_limits"):
         assert missed(row["period"], repair_time=row["max_repair_time"]) == []
         assert missed(row["period"], repair_time=row["max_repair_time"] * 1.0002) == [row["binds"]]
+
+
+def test_a_limit_on_which_its_measure_rests_is_tight(study, measures):
+    made = study(period={"from": 30, "to": 168}, at_most={"dropped_orders": 0})
+    model, (crew,) = Model(made), made.crews
+    shortest = Scan(model, crew, made.goal).windows()[0].low
+    longest = longest_repair(model, crew, 168, made.goal)[0]
+    for step, drops in ((1, False), (1.0002, True)):
+        assert bool(measures(shortest / step)["dropped_orders"]) == drops
+        assert bool(measures(168, repair_time=longest * step)["dropped_orders"]) == drops
 
 
 def test_every_window_near_overrun_is_found(study, solve):
@@ -172,6 +184,16 @@ def test_a_range_that_leaves_out_never_is_kept_but_told_of_it(solve):
     assert not said(solve(**LIMITS, **PRICES), "No rounds at all")
 
 
+def test_no_rounds_are_not_called_better_on_a_tie(solve):
+    assert "No rounds" not in solve(period=720).headline  # rounds cost nothing here
+
+
+def test_only_a_near_miss_is_put_down_to_the_model(solve):
+    assert said(solve(period=720, at_most={"emergency_rate": 7.4e-5}), "misses by only")
+    assert not said(solve(period=720, at_least={"availability": 1}), "misses by only")
+    assert not said(solve(period=720, at_least={"period": 721}), "misses by only")
+
+
 def test_an_overloaded_crew_is_a_plain_answer(solve):
     keys = {"stations": 200, "repair_time": 100, "period": 720}
     result = solve(**keys)
@@ -208,6 +230,20 @@ def test_the_frontier_trades_cost_for_availability_and_keeps_the_other_limits(so
     assert (np.diff([m["cost"] for m in points]) > 0).all()
     assert (np.diff([m["unavailability"] for m in points]) < 0).all()
     assert points[0]["cost"] <= result.variants[0].measures["cost"]
+
+
+def test_a_named_frontier_holds_every_plan_that_none_beats(study, solve):
+    axes, periods = ["cost", "emergency_rate", "availability"], [200, 720, 2000, 9000]
+    keys = {"crews": CREWS, "period": periods, "frontier": axes, **LIMITS, **PRICES}
+    model = Model(study(**keys))
+
+    def losses(measures):
+        return measures["cost"], measures["emergency_rate"], measures["unavailability"]
+
+    every = [losses(model.measures(crew, p)) for crew in model.study.crews for p in periods]
+    unbeaten = [a for a in every if not any(b != a and min(np.subtract(a, b)) >= 0 for b in every)]
+    assert 3 < len(unbeaten) < len(every)
+    assert [losses(point.measures) for point in solve(**keys).trade_off.points] == sorted(unbeaten)
 
 
 def test_a_time_limit_proves_nothing(solve):
@@ -265,10 +301,14 @@ def test_the_simulation_confirms_a_plan_and_flags_a_wrong_prediction(study, solv
         ({"period": 0}, "more than 0"),
         ({"period": {"from": 1, "until": 2}}, "no such key"),
         ({"period": "1 s"}, "outside what can be modelled"),
-        ({"stations": 10**9}, "2,000 that one crew may have"),
-        ({"stations": 1}, "2 crews are more than the 1 stations"),
+        ({"stations": 10**9}, "up to 2,000 stations"),
+        ({"stations": 1}, "2 crews are more than there are stations"),
         ({"crews": CREWS * 2}, "listed twice"),
-        ({"crews": [{"crew": "a", "repair_time": 1}]}, "a cost is needed"),
+        ({"crews": UNPRICED, "minimise": "cost"}, "a cost is needed"),
+        ({"crews": UNPRICED, "visit_cost": 5}, "a cost is needed"),
+        ({"crews": UNPRICED + CREWS}, "a cost is needed"),
+        ({"frontier": ["availability", "downtime"]}, "two different measures"),
+        ({"frontier": ["cost", "emergency_rat"]}, 'Did you mean "emergency_rate"'),
         ({"at_most": {"emergency_rat": 1}}, 'Did you mean "emergency_rate"'),
         ({"baseline": [{"crew": "slo", "period": 1}]}, 'Did you mean "slow"'),
         ({"detection": 1.2}, "not a share"),
@@ -282,6 +322,17 @@ def test_bad_input_is_named(study, keys, message):
             )
             | keys
         )
+
+
+def test_without_prices_or_an_objective_the_longest_period_is_sought(solve):
+    assert solve(crews=UNPRICED, period=720).status == "evaluated"
+    result = solve(crews=UNPRICED, **LIMITS)
+    assert result.variants[0].measures["period"] == rows(result, "limits")[0]["max_period"]
+
+
+def test_a_price_that_is_not_used_is_named(study):
+    (caution,) = study(crews=UNPRICED, maximise="period", visit_cost=5).cautions()
+    assert caution.at == ("visit_cost",)
 
 
 def test_costs_may_be_left_out_where_they_decide_nothing(solve):
