@@ -177,7 +177,7 @@ def _undetected(hidden: Hazard, rate: float, edges: Floats) -> Floats:
     elapsed = widths * np.append(gauss(_ORDER)[0], 1.0)
     kept = np.exp(-rate * elapsed)
     # Over a panel that is short beside 1/ρ, the density at its own nodes is enough.
-    short = rate * widths[:, 0] < 0.1
+    short = rate * widths[:, 0] < 0.5
     within = np.empty_like(kept)
     arriving = hidden.density(starts[short] + elapsed[short, :-1]) / kept[short, :-1]
     within[short] = arriving @ _partial_weights() * widths[short] * kept[short]

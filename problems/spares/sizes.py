@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from problems.errors import Fault, quoted
 from problems.formatting import show
 from problems.spares.position import positions_of
@@ -67,10 +69,12 @@ def _oversized(study: "SparesStudy", top: int, away: _Away) -> list[Fault]:
 
 
 def _generous(study: "SparesStudy", row: ModuleRow, period: float | None) -> float:
-    """Several times what the mean rates give, to allow for early failures."""
+    """Several times the failures that a turnaround, and a period's hiding, could bring."""
     laws = row.behaviour().hazards
     turnaround = max(row.time_away(stretch.under_warranty) for stretch in study.stretches)
-    return 4 * (sum(law.rate for law in laws.each) * turnaround + laws.hidden.rate * (period or 0))
+    spans = [*((law, turnaround) for law in laws.each), (laws.hidden, period or 0.0)]
+    # A law of early failures strikes a new module faster than its mean rate.
+    return 4 * sum(max(law.rate * t, float(law.cumulative(np.array(t)))) for law, t in spans)
 
 
 def _exact(study: "SparesStudy", row: ModuleRow, period: float | None) -> float:

@@ -16,6 +16,7 @@ from problems.study import Options
 CARD = {"module": "card", "price": 800, "mtbf": 20000, "replace_time": 4, "turnaround": 720}
 COSTS = {"labour_cost": 100, "transport_cost": 30, "repair_cost": 250, "check_cost": 6}
 CROWDED = {"module": "card", "redundant": 50, "spares": 0}
+EARLY = {"mtbf": 1e7, "life": "weibull", "shape": 0.15}
 RISKS = ("unavailability", "warranty_unavailability")
 GOALS = [
     {"minimise": "tco", "at_least": {"availability": 0.999}},
@@ -286,6 +287,7 @@ def test_corners_give_a_whole_result(row, unavailability, warranty, tmp_path):
         ({}, {"sites": 10**9}, "above the limit of 1,000,000"),
         ({"mtbf": 50}, {"sites": 10**5}, "would be away for repair at once"),
         ({"coverage": 0, "check_periods": "1 y"}, {"sites": 15_000}, "would be away"),
+        (EARLY, {"sites": 10**5, "warranty": "1 y"}, "would be away"),
         ({}, {"sites": 10**4, "baseline": [CROWDED]}, "would be away"),
         ({"max_spares": 10**6, "max_redundant": 30}, {"maximise": "tco"}, "20,000,000 combina"),
         ({}, {"minimise": "cost"}, "Use tco, capex or opex"),
