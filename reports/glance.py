@@ -17,7 +17,7 @@ def brief_tables(result: Result) -> Iterator[Table]:
     if result.variants:
         yield tables.design_table(result, result.variants[0])
     if len(tables.compared(result)) > 1:
-        yield tables.variants_table(result, key_columns(result, 3))
+        yield _variants_table(result)
     for table in _added_tables(result):
         if table.brief is None:
             yield tables.concise(table, goal_measures(result))
@@ -30,6 +30,15 @@ def left_out(result: Result) -> str:
     """A sentence that names the tables too long for a glance; empty if there are none."""
     titles = [f'"{table.title}"' for table in _added_tables(result) if table.brief == ()]
     return f"A report file also holds {listing(titles)}." if titles else ""
+
+
+def _variants_table(result: Result) -> Table:
+    """A design of one row is told best by its label, and a longer one by what it changes."""
+    columns = key_columns(result, 3)
+    table = tables.variants_table(result, columns)
+    if any(len(variant.design) != 1 for variant in tables.compared(result)):
+        return table
+    return replace(table, columns=(tables.RANK, tables.LABEL, *columns))
 
 
 def _added_tables(result: Result) -> Iterator[Table]:

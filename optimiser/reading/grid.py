@@ -120,7 +120,10 @@ def from_records(source: str, records: Sequence[Any], lines: Sequence[int | None
 
 
 def from_frame(source: str, frame: Any) -> Grid:
-    """A DataFrame, whose rows are known by their index. A named index is a column too."""
+    """A DataFrame. Its index names the rows, and is a column too if it has a name or dates."""
+    if frame.index.dtype.kind == "M" and frame.index.name is None:
+        has_time = any(str(name).lower().startswith("time") for name in frame.columns)
+        frame = frame if has_time else frame.rename_axis("time")
     rows = frame.index
     if any(name is not None and name not in frame.columns for name in rows.names):
         frame, rows = frame.reset_index(), range(len(frame))

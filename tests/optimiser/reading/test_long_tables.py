@@ -80,8 +80,9 @@ def test_a_bad_reading_is_not_a_gap(readings, errors, cell):
     assert f'row 3, column "fan": "{cell}"' in errors(readings, f"time,fan\n1,0.5\n2,{cell}\n")
 
 
-def test_a_dataframe_indexed_by_time_with_a_column_for_each_series(readings):
-    index = pd.date_range("2025-01-01", periods=3, freq="6h", name="time", tz="Europe/Kyiv")
+@pytest.mark.parametrize("name", ["time", None])
+def test_a_dataframe_indexed_by_time_with_a_column_for_each_series(readings, name):
+    index = pd.date_range("2025-01-01", periods=3, freq="6h", name=name, tz="Europe/Kyiv")
     table = readings(pd.DataFrame({"fan": [1, 2, 3], "PA 2": [0.5, None, 1]}, index=index))
     assert table.cells["time"].hours.tolist() == [0, 6, 12]
     assert table.cells["time"].origin == datetime(2024, 12, 31, 22)
