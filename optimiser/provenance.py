@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from importlib import metadata
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from optimiser.reading.draft import InputTable
 from optimiser.reading.grid import Origin
 from optimiser.reading.shapes import keys_of, measured, tables_of
 from optimiser.study import Study
@@ -43,7 +45,7 @@ def provenance(study: Study, options: Options) -> Provenance:
     """The hash is of the checked inputs, so a file's spelling and format do not change it."""
     inputs, plan = study.inputs, study.plan
     settings = {key: _text(value) for key, value in study.draft.settings.items()}
-    settings |= {key: table.origin.source for key, table in study.draft.tables.items()}
+    settings |= {key: _text(table) for key, table in study.draft.tables.items()}
     settings |= {f"scenario {name}": _text(dict(paths)) for name, paths in plan.scenarios.items()}
     settings |= {f"sweep {path}": _text([v for v, _ in axis]) for path, axis in plan.sweep.items()}
     for key, keys in (("uncertainty", plan.uncertainty), ("sensitivity", plan.sensitivity)):
@@ -77,7 +79,9 @@ def _text(value: Any) -> str:
         return "{" + ", ".join(f"{key}: {_text(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_text, value)) + "]"
-    return value.origin.source if hasattr(value, "origin") else str(value)
+    if isinstance(value, InputTable):  # a report goes to others, who need no folder names
+        return re.split(r"[/\\]", value.origin.source)[-1]
+    return str(value)
 
 
 def _table(key: str, table: Any) -> Table:

@@ -88,7 +88,7 @@ def _side_by_side(table: Table, base: Result) -> list[Chart]:
             series,
             stacked=stacked,
             horizontal=True,
-            caption="Each scenario with its own best design.",
+            caption="Each scenario with its own best design." if base.variants else "",
         )
     ]
 

@@ -34,7 +34,7 @@ def what_ifs(study: Study, base: Result, runner: Runner) -> tuple[list[Exhibit],
         if warned and table.key != "uncertainty":
             case = show(warned[0][table.columns[0].key], "text")
             warnings.append(
-                f'{len(warned):,} of the {len(table.rows):,} cases in the table "{table.key}" have '
-                f"warnings of their own. The first ({case}): {warned[0]['warnings']}"
+                f'Cases in the table "{table.key}" have warnings of their own, {len(warned):,} of '
+                f"{len(table.rows):,}. The first ({case}): {warned[0]['warnings']}"
             )
     return exhibits, warnings
