@@ -43,9 +43,9 @@ def tangent_designs(
             return
         designs = Nodes.of(problem, options[found.choices])
         yield designs
-        if found.status != "optimal":
+        before, terms = terms, designs.states[places[0]][0] * product.end()[0]
+        if np.allclose(terms, before, rtol=0, atol=1e-9 * np.abs(terms).max()):
             return
-        terms = designs.states[places[0]][0] * product.end()[0]
 
 
 def _linearised(problem: CoupledProblem, place: int, shares: Floats) -> choice.ChoiceProblem:

@@ -59,7 +59,10 @@ def search(
     elif solution.status == "unknown":
         reason = "No design that meets the limits was found, and none was proved impossible."
     ran = SolverRun(SOLVER, seconds, _gap(system, order[0], solution, choices))
-    return Selection(choices, solution.status, ran, solution.notes, shortfalls, reason)
+    notes = solution.notes
+    if solution.status == "feasible" and ran.gap == 0:
+        notes += ("No design beats rank 1 in the objective; ties and lower ranks are not proved.",)
+    return Selection(choices, solution.status, ran, notes, shortfalls, reason)
 
 
 def _total(system: System, measure: str, choice: Ints) -> float:
