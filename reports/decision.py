@@ -55,7 +55,9 @@ def verdict(result: Result) -> tuple[str, str]:
     """The status in two or three words, and what it means in a sentence."""
     name, meaning = _VERDICTS[result.status]
     gap = result.solver.gap
-    if result.status == "feasible" and is_number(gap):
+    if result.status == "feasible" and gap == 0:
+        meaning = "No answer{within} beats rank 1's value, but ties and later ranks are unproved."
+    elif result.status == "feasible" and is_number(gap):
         meaning = f"The best answer{{within}} is at most {show(100 * gap, 'risk')} % better."
     return name, meaning.format(within=" within the limits" if result.goal.limits else "")
 

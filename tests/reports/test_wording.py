@@ -86,6 +86,8 @@ def test_only_a_proof_is_called_one_and_a_gap_is_rounded_up(result):
     name, meaning = decision.verdict(unproved)
     assert name == "Not proved optimal"
     assert "1.235 %" in meaning
+    tied = replace(unproved, solver=SolverRun("ga", 1, 0.0))
+    assert "later ranks are unproved" in decision.verdict(tied)[1]
 
 
 def test_a_limit_is_quoted_with_all_its_digits(result):
