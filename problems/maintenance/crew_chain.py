@@ -40,7 +40,7 @@ def sweep(
     visiting: float,
     wait: float,
     fixed: float,
-) -> tuple[Floats, Floats]:
+) -> Floats:
     """The hours, and the latent station-hours, that one cycle spends in each (stretch, failed).
 
     `shares` are the latent shares that set the failure rates there. `chances` and `faults` are the
@@ -51,7 +51,8 @@ def sweep(
     turnover = process.sudden_rate + process.hidden_rate + process.escalation_rate
     stretches, levels = shares.shape
     of_round = stretches - STRETCHES
-    hours, latent = np.empty(shares.shape), np.empty(shares.shape)
+    # One array, since Numba turns Ctrl-C into a SystemError while it returns a tuple of them.
+    spent = np.empty((2, stretches, levels))
     any_fails, another_fails = np.empty(levels), np.empty(levels)
     early = (1 - of_round / size) / 2  # a visit fixes at its end; a stretch of many, evenly
     for stretch in range(stretches):
@@ -68,8 +69,8 @@ def sweep(
         faults[0] -= early * removed
         dwell(another_fails, repair, leave_free + turnover, leave_busy + turnover, faults)
         for k in range(levels):
-            hours[stretch, k], latent[stretch, k] = chances[k], faults[k]
+            spent[0, stretch, k], spent[1, stretch, k] = chances[k], faults[k]
             chances[k] *= leave_busy if k else leave_free
             faults[k] *= leave_busy if k else leave_free
         faults[0] -= (1 - early) * removed
-    return hours, latent
+    return spent

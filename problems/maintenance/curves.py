@@ -13,7 +13,7 @@ from solvers.arrays import Floats
 
 MEASURES = ("unavailability", "emergency_rate", "pre_emergency_rate")
 
-_MOST_PERIODS = 60
+_MOST_PERIODS = 500
 _MODULES = {"exact": "exact", "decomposition": "commissioning"}
 
 
@@ -37,7 +37,8 @@ def curves(model: Model, crew: Crew, period: float) -> Curves:
     else:
         length, periods = period, min(max(4, math.ceil(horizon / period)), _MOST_PERIODS)
     # The exact chain is right at any step; the implicit steps of the decomposition must be short.
-    steps = _steps(process, length, 16 if method == "exact" else 512)
+    alike = 16 if method == "exact" else min(max(32, 8192 // periods), 512)
+    steps = _steps(process, length, alike)
     history = import_module(f"problems.maintenance.{_MODULES[method]}").history
     parts = [many * history(each, study.initial_latent, steps, periods) for each, many in groups]
     values = station_measures(study, Condition(*np.sum(parts, axis=0).T, *np.zeros(3)))

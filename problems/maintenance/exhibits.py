@@ -8,7 +8,7 @@ from problems.errors import StudyError
 from problems.exhibits import Exhibit, Record, Table
 from problems.maintenance import charts
 from problems.maintenance.curves import MEASURES, Curves, curves
-from problems.maintenance.model import Model, OutOfTimeError
+from problems.maintenance.model import Model, OutOfTimeError, figure
 from problems.maintenance.plans import Found, Plan
 from problems.maintenance.study import CREW, CREW_LOAD, DROPPED_ORDERS, PERIOD, Crew
 from problems.maintenance.windows import Scan, Window, longest_repair
@@ -132,9 +132,12 @@ def _crew_load(model: Model, plans: Sequence[Plan], are_ranked: bool) -> Table:
 
 def _worst_values(plan: Plan, over_time: Curves) -> Table:
     rows: list[Record] = []
+    note = ""
     for name, values in zip(MEASURES, over_time.values.T, strict=True):
         worst = float(values.max())
         at = float(over_time.hours[(values >= worst * (1 - 1e-4)).argmax()])
+        if worst < 0.98 * figure(plan.measures, name):
+            note = " A worst value below its mean is still rising when the curves end."
         rows.append({"measure": name, "mean": plan.measures[name], "worst": worst, "at": at})
     columns = (
         Column("measure", "Measure", "text"),
@@ -143,4 +146,4 @@ def _worst_values(plan: Plan, over_time: Curves) -> Table:
         Column("at", "First reached", "hours"),
     )
     caption = f"Plan: {plan.variant(0).label}. Over the hours drawn; rates are per station-hour."
-    return Table("worst_values", "Worst values from commissioning", columns, rows, caption)
+    return Table("worst_values", "Worst values from commissioning", columns, rows, caption + note)

@@ -178,7 +178,10 @@ def assumptions(model: Model) -> Iterator[str]:
             f"{show(TOLERANCE, 'share')} where rounds overrun or the crew is heavily loaded, and "
             f"{show(STRAINED_TOLERANCE, 'share')} where repairs alone could fill the crew's time."
         )
-        yield "Its curves over time are rougher: they understate a heavily loaded crew's backlog."
+        yield (
+            "Its curves over time are rougher: they understate a heavily loaded crew's backlog, "
+            "and overstate the emergency rate where most orders are dropped."
+        )
     low, high = study.span
     yield (
         f"Windows were sought from {show(low, 'hours')} to {_period(high)} by a scan that refines "

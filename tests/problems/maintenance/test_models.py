@@ -233,6 +233,12 @@ def test_the_curves_of_the_two_models_agree(study, period):
         assert between == pytest.approx(ours, abs=0.01 * ours.max())
 
 
+def test_the_curves_of_a_short_period_outlast_its_long_rounds(study):
+    made = study(stations=200)
+    model, (crew,) = Model(made), made.crews
+    assert curves(model, crew, 8).hours[-1] > 2 * model.busiest(crew, 8).round_time
+
+
 @pytest.mark.parametrize(("stations", "period"), [(7, 720), (100, 200)])
 def test_the_curves_settle_about_the_long_run_means(study, measures, stations, period):
     made = study(stations=stations)
