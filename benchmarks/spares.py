@@ -9,6 +9,10 @@ import optimiser
 from benchmarks.harness import Row, Work, measure
 
 SITES = 500
+HARD = {
+    "Weibull lives": {"modules.*.life": "weibull", "modules.*.shape": 1.5},
+    "five times the failures": {"modules.*.mtbf": "x0.2"},
+}
 
 
 def generated(types: int, full: bool) -> dict[str, Any]:
@@ -47,8 +51,8 @@ def generated(types: int, full: bool) -> dict[str, Any]:
     }
 
 
-def ours(types: int, full: bool) -> Work:
-    study = optimiser.load(generated(types, full))
+def ours(types: int, full: bool, changes: dict[str, Any] | None = None) -> Work:
+    study = optimiser.load(generated(types, full), changes)
 
     def work() -> float | None:
         result = optimiser.solve(study)
@@ -65,3 +69,6 @@ def run() -> Iterator[Row]:
         name = f"1,000 module types{detail}"
         yield Row(name, large, seconds=10, megabytes=1000)
         yield Row(name, large, "100 types", measure(ours, 100, full), slower=15, agree=False)
+    for name, changes in HARD.items():
+        hard = measure(ours, 1000, True, changes, warm_up=False)
+        yield Row(f"Hard: the same with {name}", hard, seconds=10, megabytes=1000)

@@ -65,7 +65,9 @@ def faults_in(error: ValidationError, model: type[BaseModel], data: Any) -> list
     for detail in error.errors(include_url=False):
         at = _path_in(data, detail)
         faults.setdefault(at, Fault(at, _message(detail, model, at)))
-    return list(faults.values())
+    # A table whose only row is bad is also called too short; its row's fault says it all.
+    holders = {at[:end] for at in faults for end in range(len(at))}
+    return [fault for at, fault in faults.items() if at not in holders]
 
 
 def _near_twins(table: InputTable, model: TableModel) -> Iterator[str]:

@@ -145,3 +145,10 @@ def test_no_yaml_ends_in_a_traceback(load, errors, text):
 def test_a_study_of_millions_of_values_is_refused_before_it_is_parsed(tmp_path, errors):
     (tmp_path / "study.yaml").write_text("x: [" + "1," * 2_000_000 + "]")
     assert "Put its tables in CSV files" in errors(optimiser.load, tmp_path / "study.yaml")
+
+
+def test_a_table_whose_only_row_is_bad_has_one_fault(examples, errors):
+    crews = [{"crew": "own", "repair_time": "soon", "cost": 1}]
+    message = errors(optimiser.load, examples / "seven-stations/study.yaml", {"crews": crews})
+    assert '"soon"' in message
+    assert "\n" not in message
