@@ -15,6 +15,7 @@ from problems.errors import Fault, StudyError, quoted
 from problems.kinds import KINDS
 
 OUR_FAULT, BAD_INPUT, NO_DESIGN = 1, 2, 3
+_SOLVERS = "auto, dp, highs, ga or descent; for maintenance, exact or decomposition."
 
 app = typer.Typer(
     add_completion=False,
@@ -58,7 +59,7 @@ def run(
         typer.Option(metavar="FILE", help="Write a report: .html .xlsx .md .csv .json or .dot"),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-    solver: Annotated[str, typer.Option(metavar="auto|dp|highs|ga|descent")] = "auto",
+    solver: Annotated[str, typer.Option(metavar="NAME", help=_SOLVERS)] = "auto",
     top: Annotated[int, typer.Option(metavar="N", help="How many variants to rank.")] = 10,
     changes: Changes = None,
     time_limit: Annotated[
