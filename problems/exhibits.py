@@ -93,13 +93,15 @@ class Block:
 class BlockDiagram:
     """Blocks in series, or joined by `edges` between block names, where None is a terminal.
 
-    A structure known only by its path sets gives those as `paths` instead.
+    Edges lead from their first name to their second, unless they are `two_way`. A structure known
+    only by its path sets gives those as `paths` instead.
     """
 
     title: str
     blocks: tuple[Block, ...]
     edges: tuple[tuple[str | None, str | None], ...] = ()
     paths: tuple[tuple[str, ...], ...] = ()
+    two_way: bool = False
 
 
 @dataclass(frozen=True)

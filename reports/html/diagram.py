@@ -59,13 +59,7 @@ def drawing(diagram: BlockDiagram) -> Drawing:
     if diagram.paths and len(diagram.paths[0]) <= MOST_BLOCKS:
         return _paths(diagram)
     if diagram.edges and len(blocks) <= MOST_BLOCKS:
-        number = {block.name: n for n, block in enumerate(blocks)}
-        edges = [
-            (SOURCE if start is None else number[start], SINK if end is None else number[end])
-            for start, end in diagram.edges
-        ]
-        caption = "The system works while the arrows lead from end to end through working blocks."
-        return Drawing(diagram.title, caption, network=_network(blocks, edges))
+        return _edges(diagram)
     in_series = not diagram.paths and not diagram.edges
     caption = "The network is too large to draw, so its blocks stand here unconnected."
     if in_series:
@@ -74,6 +68,23 @@ def drawing(diagram: BlockDiagram) -> Drawing:
         caption += f" The first {MOST_BLOCKS} of {len(blocks):,} blocks are drawn."
     stages = [_stage(block) for block in blocks[:MOST_BLOCKS]]
     return Drawing(diagram.title, caption, stages, in_series, whole=len(stages) == len(blocks))
+
+
+def _edges(diagram: BlockDiagram) -> Drawing:
+    """The blocks joined by arrows, or by plain lines if the edges work both ways."""
+    number = {block.name: n for n, block in enumerate(diagram.blocks)}
+    edges = [
+        (SOURCE if start is None else number[start], SINK if end is None else number[end])
+        for start, end in diagram.edges
+    ]
+    caption = "The system works while the arrows lead from end to end through working blocks."
+    if diagram.two_way:
+        caption = (
+            "The system works while lines join the two ends through working blocks. "
+            "Every line works both ways."
+        )
+    network = _network(diagram.blocks, edges, arrows=not diagram.two_way)
+    return Drawing(diagram.title, caption, network=network)
 
 
 def _paths(diagram: BlockDiagram) -> Drawing:
@@ -112,7 +123,7 @@ def _stage(block: Block) -> Stage:
     return Stage(title.strip(), name, boxes, notes, 22 - top + _LINE * max(len(name), len(notes)))
 
 
-def _network(blocks: Sequence[Block], edges: Sequence[Edge]) -> Network:
+def _network(blocks: Sequence[Block], edges: Sequence[Edge], arrows: bool = True) -> Network:
     stages = [_stage(block) for block in blocks]
     columns, wires = arrange(len(blocks), edges)
 
@@ -137,7 +148,9 @@ def _network(blocks: Sequence[Block], edges: Sequence[Edge]) -> Network:
             top += 2 * (half + slack)
         left += width + _GAP
     placed = [(ends[node][0], stage) for node, stage in enumerate(stages)]
-    paths = [(_path(wire, ends), wire.leftwards, wire.rightwards) for wire in wires]
+    paths = [
+        (_path(wire, ends), arrows and wire.leftwards, arrows and wire.rightwards) for wire in wires
+    ]
     return Network(left - _GAP + 8, height, placed, paths, [ends[SOURCE][0], ends[SINK][0]])
 
 

@@ -87,7 +87,8 @@ class Structure(Model):
             (tail if tail in names else None, head if head in names else None)
             for tail, head in (self._arcs() if self.two_way else self.edges or ())
         )
-        return BlockDiagram(title, tuple(blocks), tuple(dict.fromkeys(edges)), self.paths or ())
+        distinct = tuple(dict.fromkeys(edges))
+        return BlockDiagram(title, tuple(blocks), distinct, self.paths or (), self.two_way)
 
     def faults(self, stages: Sequence[str]) -> Iterator[Fault]:
         """What is wrong with the structure, given the study's stages."""

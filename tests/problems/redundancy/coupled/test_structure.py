@@ -44,6 +44,16 @@ def test_an_edge_runs_one_way_unless_told_otherwise():
         assert drawn.variants[0].measures == pytest.approx(listed.variants[0].measures)
 
 
+@pytest.mark.parametrize("two_way", [False, True])
+def test_only_one_way_edges_are_drawn_as_arrows(tmp_path, two_way):
+    edges = [*ENDS, ["a", "e"], ["e", "d"]]
+    optimiser.solve(study({"edges": edges, "two_way": two_way})).write(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page.count('="url(#arrow)"') == (0 if two_way else len(edges))
+    assert ("the arrows lead" in page) != two_way
+    assert ("Every line works both ways" in page) == two_way
+
+
 @pytest.mark.parametrize(
     ("structure", "message"),
     [
