@@ -8,11 +8,12 @@ from problems.errors import StudyError
 from problems.exhibits import Exhibit, Record, Table
 from problems.maintenance import charts
 from problems.maintenance.curves import MEASURES, Curves, curves
-from problems.maintenance.model import Model, OutOfTimeError, figure
+from problems.maintenance.model import Model, figure
 from problems.maintenance.plans import Found, Plan
 from problems.maintenance.study import CREW, CREW_LOAD, DROPPED_ORDERS, PERIOD, Crew
 from problems.maintenance.windows import Scan, Window, longest_repair
 from problems.measures import Column
+from problems.pacing import OutOfTimeError
 
 _RANK = Column("rank", "Rank", "count")
 

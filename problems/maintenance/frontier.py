@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from problems.goal import Goal
-from problems.maintenance.model import Model, OutOfTimeError, figure
+from problems.maintenance.model import Model, figure
 from problems.maintenance.plans import Found, Plan, search
 from problems.maintenance.study import aim
 from problems.maintenance.windows import Scan
+from problems.pacing import OutOfTimeError
 from problems.result import Frontier
 from problems.study import Options
 

@@ -12,6 +12,7 @@ from problems.formatting import show
 from problems.maintenance.process import Condition, Process, Steady, UnsettledError
 from problems.maintenance.study import Crew, MaintenanceStudy
 from problems.measures import Measures, availability_measures
+from problems.pacing import OutOfTimeError
 from problems.units import HOURS_PER_YEAR
 
 Method = Literal["exact", "decomposition"]
@@ -20,10 +21,6 @@ Method = Literal["exact", "decomposition"]
 USUALLY_EXACT, MOST_EXACT = 3, 4
 #: The decomposition cannot tell a smaller share of dropped orders from none.
 _FEWEST_DROPPED = 1e-5
-
-
-class OutOfTimeError(Exception):
-    """The time limit has passed."""
 
 
 @dataclass

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from problems.exhibits import Record
 from problems.formatting import show
 from problems.goal import Goal, Limit
-from problems.maintenance.model import Model, OutOfTimeError
+from problems.maintenance.model import Model
 from problems.maintenance.study import NEVER, Crew
 from problems.maintenance.windows import Scan, Window, excess, merit
 from problems.measures import Measures
+from problems.pacing import OutOfTimeError
 from problems.result import Shortfall, Variant
 from problems.study import Options
 

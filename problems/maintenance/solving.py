@@ -9,10 +9,11 @@ from problems.errors import Fault, StudyError
 from problems.exhibits import Exhibit, StateGraph
 from problems.maintenance import plans, wording
 from problems.maintenance.frontier import frontier
-from problems.maintenance.model import Model, OutOfTimeError
+from problems.maintenance.model import Model
 from problems.maintenance.plans import Found, Plan
 from problems.maintenance.study import CREW, NEVER, PERIOD, MaintenanceStudy, no_such_crew
 from problems.measures import Measures
+from problems.pacing import OutOfTimeError
 from problems.result import Design, Result, Shortfall, SolverRun, Status
 from problems.study import Options
 

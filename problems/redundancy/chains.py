@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
+from problems.pacing import paced
 from problems.redundancy import markov
 from problems.redundancy.builds import Builds, alike, first_units
-from problems.redundancy.pacing import paced
 from solvers.arrays import Bools, Floats, Ints
 
 _ENTRIES_AT_ONCE = 2_000_000

@@ -1,9 +1,9 @@
 """The designs that no other beats: cost against reliability, or over the measures named."""
 
+from problems.pacing import OutOfTimeError, time_limit_of
 from problems.redundancy import formulation
 from problems.redundancy.listing import TooManyOptionsError, depends_on_ceilings, list_options
 from problems.redundancy.options import StageOptions
-from problems.redundancy.pacing import OutOfTimeError, time_limit_of
 from problems.redundancy.search import can_search, is_coupled
 from problems.redundancy.study import RedundancyStudy
 from problems.redundancy.variants import variants_of

@@ -6,9 +6,9 @@ import numpy as np
 
 from problems import tails
 from problems.lifetimes import Lifetime
+from problems.pacing import paced
 from problems.redundancy.builds import Builds, alike
 from problems.redundancy.convolution import sum_of, sum_of_all
-from problems.redundancy.pacing import paced
 from problems.redundancy.voting import loss_from
 from solvers.arrays import Floats
 

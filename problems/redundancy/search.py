@@ -10,11 +10,11 @@ from problems.errors import quoted
 from problems.formatting import listing, show_measure
 from problems.goal import Limit
 from problems.measures import Measures
+from problems.pacing import OutOfTimeError, time_limit_of
 from problems.redundancy import formulation
 from problems.redundancy.listing import TooManyOptionsError, depends_on_ceilings, list_options
 from problems.redundancy.measures import FAMILY_OF
 from problems.redundancy.options import StageOptions
-from problems.redundancy.pacing import OutOfTimeError, time_limit_of
 from problems.redundancy.plant import DEFAULT_MAX_UNITS
 from problems.redundancy.scope import gaps
 from problems.redundancy.study import RedundancyStudy

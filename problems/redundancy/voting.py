@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from problems.pacing import paced
 from problems.redundancy.builds import alike
-from problems.redundancy.pacing import paced
 from solvers.arrays import Floats, Ints
 
 #: With more units of one component than this, its binomial tail is taken in closed form.

@@ -7,13 +7,13 @@ from pathlib import Path
 from problems.errors import StudyError
 from problems.exhibits import Record
 from problems.measures import Column, Measures
+from problems.pacing import OutOfTimeError, Stopwatch
 from problems.result import Design, Frontier, Result, SolverRun, Variant
 from problems.selection import export_model, select, trade_off
 from problems.spares import doubts, wording
 from problems.spares.exhibits import exhibits
 from problems.spares.groups import Holding, Workshop
 from problems.spares.offers import measures_of, offers_of
-from problems.spares.pacing import OutOfTimeError, Stopwatch
 from problems.spares.rows import DesignRow
 from problems.spares.study import SparesStudy
 from problems.study import Options

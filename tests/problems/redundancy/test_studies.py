@@ -9,8 +9,9 @@ from fractions import Fraction
 
 import pytest
 
+from problems import pacing
 from problems.errors import StudyError
-from problems.redundancy import KIND, pacing
+from problems.redundancy import KIND
 from problems.study import Options
 
 SIX_STAGES = {

@@ -8,8 +8,9 @@ import pytest
 from scipy import integrate
 
 import optimiser
+from problems import pacing
 from problems.kinds import starter_folder
-from problems.spares import KIND, estimates, pacing
+from problems.spares import KIND, estimates
 from problems.spares.groups import Holding, Workshop
 from problems.study import Options
 
