@@ -1,6 +1,6 @@
 """What a result shows besides its variants: tables, charts and diagrams, as plain data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,6 +26,25 @@ class Table:
     rows: Sequence[Record]
     caption: str = ""
     brief: tuple[str, ...] | None = None
+
+
+def record_of(columns: Iterable[Column], cells: Iterable[Cell]) -> Record:
+    """A table's row, from a cell for each column."""
+    return {column.key: cell for column, cell in zip(columns, cells, strict=True)}
+
+
+def table_of(
+    key: str,
+    title: str,
+    cells: Mapping[Column, Sequence[Cell]],
+    caption: str = "",
+    order: Iterable[int] | None = None,
+) -> Table:
+    """A table from the cells of each column. `order` picks the rows; by default all are kept."""
+    keys = [column.key for column in cells]
+    rows = [dict(zip(keys, row, strict=True)) for row in zip(*cells.values(), strict=True)]
+    picked = rows if order is None else [rows[row] for row in order]
+    return Table(key, title, tuple(cells), picked, caption)
 
 
 @dataclass(frozen=True)

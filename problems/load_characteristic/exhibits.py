@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from problems.exhibits import Axis, Chart, Exhibit, Mark, Record, Series, Table
+from problems.exhibits import Axis, Chart, Exhibit, Mark, Record, Series, Table, record_of
 from problems.load_characteristic.fitting import Fit, Slope
 from problems.measures import Column
 
@@ -87,7 +87,7 @@ def slopes_table(slopes: Sequence[Slope]) -> Table:
         )
         for s in slopes
     )
-    rows = [dict(zip((column.key for column in columns), row, strict=True)) for row in values]
+    rows = [record_of(columns, row) for row in values]
     caption = (
         "Positive is favourable: demand falls as voltage falls. The near-optimal range covers all "
         "bands at most 5 % wider than the narrowest. The consistent range covers the fitted band's "

@@ -5,7 +5,7 @@ from dataclasses import astuple
 from functools import cache
 
 from problems.errors import StudyError
-from problems.exhibits import Exhibit, Record, Table
+from problems.exhibits import Exhibit, Record, Table, record_of
 from problems.maintenance import charts
 from problems.maintenance.curves import MEASURES, Curves, curves
 from problems.maintenance.model import Model, figure
@@ -67,7 +67,7 @@ def _limits(model: Model, windows: Callable[[Crew], list[Window]]) -> Table:
             ends = [astuple(window) for window in windows(crew)]
             for row in ends or [(None,) * 4]:
                 cells = (crew.crew, *row, bool(ends), model.method(crew))
-                yield dict(zip((column.key for column in columns), cells, strict=True))
+                yield record_of(columns, cells)
 
     columns = (
         CREW,
@@ -90,7 +90,7 @@ def _repair_time_limits(model: Model, plans: Sequence[Plan]) -> Table:
         for rank, plan in enumerate(plans, 1):
             longest = longest_repair(model, plan.crew, plan.period, model.study.goal)
             cells = (rank, plan.crew.crew, plan.period, plan.crew.repair_time, *longest)
-            yield dict(zip((column.key for column in columns), cells, strict=True))
+            yield record_of(columns, cells)
 
     columns = (
         *(_RANK, CREW, PERIOD),
@@ -116,7 +116,7 @@ def _crew_load(model: Model, plans: Sequence[Plan], are_ranked: bool) -> Table:
                 *(model.largest_group(plan.crew), visiting, repairing),
                 *(min(1.0, visiting + repairing), state.round_time or None, state.dropped_orders),
             )
-            yield dict(zip((column.key for column in columns), cells, strict=True))
+            yield record_of(columns, cells)
 
     columns = (
         *(_RANK, CREW, PERIOD),

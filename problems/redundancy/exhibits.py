@@ -4,7 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from problems.exhibits import Axis, Block, BlockDiagram, Cell, Chart, Exhibit, Series, Table
+from problems.exhibits import (
+    Axis,
+    Block,
+    BlockDiagram,
+    Cell,
+    Chart,
+    Exhibit,
+    Series,
+    Table,
+    table_of,
+)
 from problems.measures import COST, DOWNTIME, UNRELIABILITY, Column, Measures
 from problems.redundancy.formulation import loss_of, system_of
 from problems.redundancy.measures import MTTF
@@ -169,7 +179,7 @@ def _stage_table(study: RedundancyStudy, design: StageOptions, burdens: list[_Bu
     caption += ". An outage of several stages at once is shared among them."
     if (plant.copies > 1).any():
         caption += " A row covers all copies of its stage."
-    return _table("stages", "Stages", columns, caption)
+    return table_of("stages", "Stages", columns, caption)
 
 
 def _subsystem_table(study: RedundancyStudy, design: StageOptions, burdens: list[_Burden]) -> Table:
@@ -181,10 +191,4 @@ def _subsystem_table(study: RedundancyStudy, design: StageOptions, burdens: list
     for column, values in _figures(design, burdens).items():
         columns[column] = np.bincount(group, values).tolist()
     caption = "What the design allots to each subsystem, over all its stages and their copies."
-    return _table("subsystems", "Subsystems", columns, caption)
-
-
-def _table(key: str, title: str, columns: dict[Column, list[Cell]], caption: str) -> Table:
-    keys = [column.key for column in columns]
-    rows = [dict(zip(keys, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    return Table(key, title, tuple(columns), rows, caption)
+    return table_of("subsystems", "Subsystems", columns, caption)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from problems.exhibits import Cell, Table
+from problems.exhibits import Cell, Table, table_of
 from problems.formatting import listing
 from problems.load_characteristic.exhibits import FEEDER, SIGN, SLOPE
 from problems.measures import COST, Column
@@ -55,7 +55,7 @@ def feeders_table(survey: Survey) -> Table:
         ],
     }
     caption = "Likeliest to fail within the horizon first, before any replacement."
-    table = _table("feeders", "Feeders", cells, fleet.ranking, caption)
+    table = table_of("feeders", "Feeders", cells, caption, fleet.ranking)
     return replace(table, columns=in_money(cells, fleet))
 
 
@@ -86,7 +86,7 @@ def elements_table(fleet: Fleet) -> Table:
         "The failure probability is that from age, updated by the observed condition. "
         "The loss avoided is for replacing that element alone; it does not add within a feeder."
     )
-    table = _table("elements", "Elements", cells, order, caption)
+    table = table_of("elements", "Elements", cells, caption, order)
     return replace(table, columns=in_money(cells, fleet))
 
 
@@ -102,7 +102,7 @@ def alarms_table(fleet: Fleet) -> Table:
         Column("unit", "Unit", "text"): [READINGS[alarm.reading].unit for alarm in alarms],
     }
     caption = "One bad reading can hide in a fair score, and plans do not act on alarms."
-    return _table("alarms", "Hard-limit alarms", cells, range(len(alarms)), caption)
+    return table_of("alarms", "Hard-limit alarms", cells, caption)
 
 
 def stability_table(survey: Survey) -> Table:
@@ -122,7 +122,7 @@ def stability_table(survey: Survey) -> Table:
         f"Where {STARTS} random starts of fuzzy c-means end. "
         "Within one scaling, the least objective is the best grouping."
     )
-    return _table("stability", "Groupings found", cells, range(len(runs)), caption)
+    return table_of("stability", "Groupings found", cells, caption)
 
 
 def clusters_table(survey: Survey) -> Table:
@@ -137,7 +137,7 @@ def clusters_table(survey: Survey) -> Table:
             int((best.cluster == number).sum()) for number in range(len(best.names))
         ],
     }
-    return _table("clusters", "Cluster centres", cells, range(len(best.names)), "")
+    return table_of("clusters", "Cluster centres", cells)
 
 
 def negative_slopes_table(survey: Survey) -> Table:
@@ -152,15 +152,8 @@ def negative_slopes_table(survey: Survey) -> Table:
     negative = sorted((slope, i) for i, slope in enumerate(survey.slopes) if slope and slope < 0)
     caption = "Their reactive demand rises as voltage falls, which deepens a sag."
     order = [i for _, i in negative]
-    return _table("negative_slopes", "Feeders with a negative slope", cells, order, caption)
+    return table_of("negative_slopes", "Feeders with a negative slope", cells, caption, order)
 
 
 def _cells(values: Floats) -> list[Cell]:
     return [None if math.isnan(value) else value for value in values.tolist()]
-
-
-def _table(
-    key: str, title: str, cells: dict[Column, Sequence[Cell]], order: Iterable[int], caption: str
-) -> Table:
-    rows = [{column.key: values[row] for column, values in cells.items()} for row in order]
-    return Table(key, title, tuple(cells), rows, caption)
