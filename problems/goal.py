@@ -55,3 +55,8 @@ class Goal:
     def missed_by(self, measures: Measures) -> tuple[Limit, ...]:
         """The limits that a design's measures break."""
         return tuple(limit for limit in self.limits if not limit.met_by(measures))
+
+
+def canonical_measure(measure: str) -> str:
+    """The measure that keeps this one's digits: unavailability for availability or downtime."""
+    return Limit(measure, False, 0).canonical().measure

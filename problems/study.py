@@ -1,6 +1,6 @@
 """The keys that every kind of study has, and the options of one run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError, WithJsonSchema, field_validator
 from pydantic_core import InitErrorDetails
 
 from problems import units
-from problems.errors import Fault, quoted, suggestion
+from problems.errors import Fault, Location, quoted
 from problems.fields import Measured, Name
 from problems.goal import Goal, Limit
 from problems.measures import Column, resource
@@ -46,8 +46,6 @@ class Study(Model):
 
     #: The measures that the goal may name.
     measures: ClassVar[tuple[Column, ...]] = ()
-    #: The objective where the study names none.
-    default_goal: ClassVar[Goal | None] = None
 
     kind: str
     title: Name | None = Field(None, description="Heading of the report")
@@ -87,15 +85,23 @@ class Study(Model):
 
     @property
     def goal(self) -> Goal:
-        """The objective and the limits."""
+        """The objective and the limits. A kind extends this to fill in a missing objective."""
         limits = (
             *(Limit(name, True, value) for name, value in self.at_least.items()),
             *(Limit(name, False, value) for name, value in self.at_most.items()),
         )
         if self.minimise or self.maximise:
             return Goal(self.minimise or self.maximise, self.minimise is None, limits)
-        default = self.default_goal or Goal()
-        return Goal(default.objective, default.maximise, limits)
+        return Goal(limits=limits)
+
+    def mentions(self, frontier: Sequence[str] | None = None) -> Iterator[tuple[Location, str]]:
+        """Each place where the objective, the limits or a kind's `frontier` name a measure."""
+        for key, name in (("minimise", self.minimise), ("maximise", self.maximise)):
+            if name:
+                yield (key,), name
+        for key, limits in (("at_least", self.at_least), ("at_most", self.at_most)):
+            yield from (((key, name), name) for name in limits)
+        yield from ((("frontier", index), name) for index, name in enumerate(frontier or ()))
 
     def faults(self) -> Iterator[Fault]:
         """What is wrong across keys and rows. A kind extends this, and calls it."""
@@ -105,8 +111,3 @@ class Study(Model):
     def cautions(self) -> Iterator[Fault]:
         """Input that is accepted but probably not meant; it becomes warnings."""
         yield from ()
-
-
-def unknown_measure(name: str, known: list[str]) -> str:
-    """The message for a goal that names neither a measure nor a resource column."""
-    return f"{quoted(name)} is not a measure of this study.{suggestion(name, known)}"

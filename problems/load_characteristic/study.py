@@ -6,6 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from problems.checks import repeated_rows
 from problems.errors import Fault, quoted, suggestion
 from problems.fields import Flag, Name, Number, Positive
 from problems.load_characteristic.band import Quantity, Samples
@@ -208,17 +209,17 @@ class MeasuredStudy(Study):
                 )
 
     def _point_faults(self, table: Measurements) -> Iterator[Fault]:
-        points, seen = self.points(), set()
+        points = self.points()
+        repeated = repeated_rows(point.feeder for point in self.operating_points)
         for row, point in enumerate(self.operating_points):
             at, name = ("operating_points", row), quoted(point.feeder)
             if point.feeder not in points:
                 hint = suggestion(point.feeder, points)
                 yield Fault((*at, "feeder"), f'{name} has no measurements of "q".{hint}')
-            elif point.feeder in seen:
+            elif row in repeated:
                 yield Fault((*at, "feeder"), f"{name} already has an operating point.")
             elif not _LOWEST <= points[point.feeder][0] <= _HIGHEST:
                 yield Fault((*at, "voltage"), _off_base(point.voltage, points[point.feeder][0]))
-            seen.add(point.feeder)
 
 
 def _off_base(voltage: float, per_unit: float) -> str:

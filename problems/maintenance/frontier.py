@@ -9,7 +9,6 @@ import numpy as np
 from problems.goal import Goal
 from problems.maintenance.model import Model, figure
 from problems.maintenance.plans import Found, Plan, search
-from problems.maintenance.study import aim
 from problems.maintenance.windows import Scan
 from problems.pacing import OutOfTimeError
 from problems.result import Frontier
@@ -20,9 +19,9 @@ def frontier(model: Model) -> Frontier:
     """The study's `frontier`, or cost against unavailability, with the limits on those lifted."""
     study = model.study
     axes = study.frontier or ("cost", "unavailability")
-    lifted = [aim(axis).objective for axis in axes]
+    lifted = [_aim(axis).objective for axis in axes]
     kept = tuple(limit for limit in study.goal.limits if limit.canonical().measure not in lifted)
-    aims = [replace(aim(axis), limits=kept) for axis in axes]
+    aims = [replace(_aim(axis), limits=kept) for axis in axes]
     found = search(model, aims[0], Options(top=1))
     plans = [plan for plan in found.looked_at() if not aims[0].missed_by(plan.measures)]
     note = "The time limit cut the frontier short."
@@ -33,6 +32,11 @@ def frontier(model: Model) -> Frontier:
             plans = list(_sampled(found, aims))
             note = "The frontier is sampled from the range of periods."
     return Frontier(axes, [plan.variant(0) for plan in _unbeaten(plans, aims)], note)
+
+
+def _aim(measure: str) -> Goal:
+    """The goal of doing well on a measure."""
+    return Goal(measure, maximise=measure in ("availability", "period")).canonical()
 
 
 def _sampled(found: Found, aims: Sequence[Goal]) -> Iterator[Plan]:

@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, WrapValidator
 
+from problems.checks import frontier_faults, listed_twice, repeated_rows, unknown_measure
 from problems.errors import Fault, quoted, suggestion
 from problems.fields import (
     Amount,
@@ -19,7 +20,7 @@ from problems.fields import (
 )
 from problems.goal import Goal
 from problems.measures import AVAILABILITY, COST, DOWNTIME, UNAVAILABILITY, Column
-from problems.study import Study, unknown_measure
+from problems.study import Study
 from problems.tables import Model, Row
 from problems.units import HOURS_PER_YEAR
 
@@ -114,7 +115,6 @@ class MaintenanceStudy(Study):
         Column("visits_per_year", "Visits a year"),
         DROPPED_ORDERS,
     )
-    default_goal: ClassVar[Goal] = Goal("cost")
 
     kind: Literal["maintenance"] = "maintenance"
     stations: PositiveCount = Field(description="How many stations there are")
@@ -143,13 +143,15 @@ class MaintenanceStudy(Study):
 
     @property
     def goal(self) -> Goal:
-        """With no objective and no prices, the longest period; of a single plan, nothing."""
+        """Where no objective is named: the least cost, or with no prices the longest period."""
         goal = super().goal
-        if self.minimise or self.maximise or self.has_costs or self._running_costs:
+        if goal.objective:
             return goal
+        if self.has_costs or self._running_costs:
+            return Goal("cost", False, goal.limits)
         if self.is_one_plan:
-            return Goal(limits=goal.limits)
-        return Goal("period", maximise=True, limits=goal.limits)
+            return goal
+        return Goal("period", True, goal.limits)
 
     @property
     def has_costs(self) -> bool:
@@ -210,26 +212,18 @@ class MaintenanceStudy(Study):
 
     def _goal_faults(self) -> Iterator[Fault]:
         known = [column.key for column in self.measures]
-        named: list[tuple[tuple[str | int, ...], str | None]] = [
-            *(((key,), getattr(self, key)) for key in ("minimise", "maximise")),
-            *((("at_least", name), name) for name in self.at_least),
-            *((("at_most", name), name) for name in self.at_most),
-            *((("frontier", index), name) for index, name in enumerate(self.frontier or ())),
-        ]
-        for at, name in named:
-            if name is not None and name not in known:
-                yield Fault(at, unknown_measure(name, known))
-        if self.frontier is not None and len({aim(name) for name in self.frontier}) < 2:
-            yield Fault(("frontier",), "name at least two different measures.")
+        for at, name in self.mentions(self.frontier):
+            if name not in known:
+                yield unknown_measure(at, name, known)
+        yield from frontier_faults(self.frontier)
 
     def _crew_faults(self) -> Iterator[Fault]:
-        goal, seen = self.goal, set()
+        goal, repeated = self.goal, repeated_rows(crew.crew for crew in self.crews)
         named = (goal.objective, *self.at_least, *self.at_most, *(self.frontier or ()))
         needs_cost = self.has_costs or "cost" in named
         for row, crew in enumerate(self.crews):
-            if crew.crew in seen:
-                yield Fault(("crews", row, "crew"), f"{quoted(crew.crew)} is listed twice.")
-            seen.add(crew.crew)
+            if row in repeated:
+                yield listed_twice(("crews", row, "crew"), crew.crew)
             if needs_cost and crew.cost is None:
                 message = "a cost is needed to compare the plans by cost; write 0 if there is none."
                 yield Fault(("crews", row, "cost"), message)
@@ -244,11 +238,6 @@ class MaintenanceStudy(Study):
                     f"{self.stations:,} stations need more crews than {crew.count:,}."
                 )
                 yield Fault(("crews", row, "count"), message)
-
-
-def aim(measure: str) -> Goal:
-    """The goal of doing well on a measure."""
-    return Goal(measure, maximise=measure in ("availability", "period")).canonical()
 
 
 def no_such_crew(name: str, known: list[str]) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from problems.checks import listed_twice, repeated_rows
 from problems.errors import Fault, quoted, suggestion
 from problems.fields import AnyCase, Count, Duration, Name, Number, Positive, Share
 from problems.formatting import listing
@@ -170,18 +171,18 @@ class PrognosisStudy(Study):
                 yield Fault(("readings", int(row), name), message)
 
     def _limit_faults(self) -> Iterator[Fault]:
-        names, bounds, seen = dict.fromkeys(self.readings.names), self.bounds(), set()
+        names, bounds = dict.fromkeys(self.readings.names), self.bounds()
+        repeated = repeated_rows(row.series for row in self.limits)
         yield from _crossed(("lower",), (self.lower, self.upper))
         for index, row in enumerate(self.limits):
             at = ("limits", index, "series")
-            if row.series in seen:
-                yield Fault(at, f"{quoted(row.series)} is listed twice.")
+            if index in repeated:
+                yield listed_twice(at, row.series)
             elif names and row.series not in names:
                 hint = suggestion(row.series, names) if index < 100 else ""
                 yield Fault(at, f"{quoted(row.series)} is not a series of the readings.{hint}")
             elif row.lower is not None or row.upper is not None:
                 yield from _crossed(("limits", index), bounds[row.series])
-            seen.add(row.series)
         if unlimited := [quoted(name) for name in names if bounds[name] == (None, None)]:
             yield Fault(
                 ("limits",) if self.limits else ("upper",),

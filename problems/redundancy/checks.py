@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from problems.checks import listed_twice, repeated_rows, unknown_measure
 from problems.errors import Fault, Location, StudyError, quoted, suggestion
 from problems.formatting import listing
 from problems.redundancy.designs import design_from
@@ -13,7 +14,6 @@ from problems.redundancy.listing import depends_on_ceilings, list_options
 from problems.redundancy.measures import FAMILIES, FAMILY_OF, MEASURES
 from problems.redundancy.plant import DEFAULT_MAX_UNITS, UNLIMITED, Plant
 from problems.redundancy.scope import gaps
-from problems.study import unknown_measure
 from solvers.arrays import Bools
 
 if TYPE_CHECKING:
@@ -66,25 +66,23 @@ def cautions(study: "RedundancyStudy") -> Iterator[Fault]:
 
 
 def _repeats(study: "RedundancyStudy") -> Iterator[Fault]:
-    seen = set()
-    for number, row in enumerate(study.components):
-        if (row.stage, row.component) in seen:
-            message = f"{quoted(row.component)} is listed twice for stage {quoted(row.stage)}."
-            yield Fault(("components", number, "component"), message)
-        seen.add((row.stage, row.component))
+    for number in sorted(repeated_rows((row.stage, row.component) for row in study.components)):
+        row = study.components[number]
+        message = f"{quoted(row.component)} is listed twice for stage {quoted(row.stage)}."
+        yield Fault(("components", number, "component"), message)
 
 
 def _stage_rows(study: "RedundancyStudy") -> Iterator[Fault]:
-    known, seen, hints = set(study.plant.stage_names), set(), 3
+    known, hints = set(study.plant.stage_names), 3
+    repeated = repeated_rows(row.stage for row in study.stages)
     for number, row in enumerate(study.stages):
         if row.stage not in known:
             hint = suggestion(row.stage, study.plant.stage_names) if hints > 0 else ""
             hints -= 1
             message = f"no component is listed for a stage {quoted(row.stage)}.{hint}"
             yield Fault(("stages", number, "stage"), message)
-        elif row.stage in seen:
-            yield Fault(("stages", number, "stage"), f"{quoted(row.stage)} is listed twice.")
-        seen.add(row.stage)
+        elif number in repeated:
+            yield listed_twice(("stages", number, "stage"), row.stage)
 
 
 def _goal(study: "RedundancyStudy") -> Iterator[Fault]:
@@ -97,7 +95,7 @@ def _goal(study: "RedundancyStudy") -> Iterator[Fault]:
     known = [*(column.key for column in MEASURES), *study.plant.resources]
     for name in study.named_measures:
         if name not in known:
-            yield Fault(_named_at(study, name), unknown_measure(name, list(dict.fromkeys(known))))
+            yield unknown_measure(_named_at(study, name), name, dict.fromkeys(known))
         elif FAMILY_OF.get(name) == "mean_up_time":
             message = (
                 f'{quoted(name)} is reported, but not searched on. Use "availability" or "mttf".'
@@ -234,10 +232,7 @@ def _setting(study: "RedundancyStudy", stages: Bools, *keys: str) -> Location:
 
 
 def _named_at(study: "RedundancyStudy", measure: str) -> Location:
-    for key in ("minimise", "maximise"):
-        if getattr(study, key) == measure:
-            return (key,)
-    for key in ("at_least", "at_most"):
-        if measure in getattr(study, key):
-            return (key, measure)
+    for at, name in study.mentions():
+        if name == measure:
+            return at
     return ("frontier",) if study.frontier else ()

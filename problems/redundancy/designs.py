@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from problems.checks import repeated_rows
 from problems.errors import Fault, Location, StudyError, quoted, suggestion
 from problems.exhibits import Cell
 from problems.formatting import listing
@@ -73,7 +74,7 @@ def design_from(plant: Plant, rows: Sequence[DesignRow], at: Location) -> StageO
 
 def _name_faults(plant: Plant, rows: Sequence[DesignRow], at: Location) -> Iterator[Fault]:
     stages, unknown = set(plant.stage_names), 0
-    seen: set[tuple[str, str]] = set()
+    repeated = repeated_rows((row.stage, row.component) for row in rows)
     modes: dict[str, str] = {}
     for number, row in enumerate(rows):
         if (row.stage, row.component) not in plant.row_of:
@@ -86,12 +87,11 @@ def _name_faults(plant: Plant, rows: Sequence[DesignRow], at: Location) -> Itera
             else:
                 hint = suggestion(row.stage, dict.fromkeys(s for s, _ in known))
                 yield Fault((*at, number, "stage"), f"there is no stage {quoted(row.stage)}.{hint}")
-        elif (row.stage, row.component) in seen:
+        elif number in repeated:
             message = f"{quoted(row.component)} is listed twice for stage {quoted(row.stage)}."
             yield Fault((*at, number, "component"), message)
         elif row.standby and modes.setdefault(row.stage, row.standby) != row.standby:
             yield Fault((*at, number, "standby"), f"{quoted(row.stage)} is both hot and cold.")
-        seen.add((row.stage, row.component))
 
 
 def _size_faults(plant: Plant, sizes: list[int], at: Location) -> Iterator[Fault]:

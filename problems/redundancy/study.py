@@ -72,14 +72,7 @@ class RedundancyStudy(Study):
     @property
     def named_measures(self) -> list[str]:
         """The measures that the objective, the limits and `frontier` name, in that order."""
-        named = (
-            self.minimise,
-            self.maximise,
-            *self.at_least,
-            *self.at_most,
-            *(self.frontier or ()),
-        )
-        return [name for name in dict.fromkeys(named) if name]
+        return list(dict.fromkeys(name for _, name in self.mentions(self.frontier)))
 
     @property
     def named_families(self) -> list[str]:

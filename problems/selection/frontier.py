@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from problems.goal import Goal, Limit
+from problems.goal import Goal, canonical_measure
 from problems.selection.menu import RISKS, Direction, Menu, search_for
 from problems.study import Options
 from solvers.arrays import Ints
@@ -45,7 +45,7 @@ def trade_off(
     """
     aim = goal.canonical()
     if axes:
-        names = tuple(dict.fromkeys(Limit(a, False, 0).canonical().measure for a in axes))
+        names = tuple(dict.fromkeys(map(canonical_measure, axes)))
         limits = list(goal.limits)
     else:
         names = tuple(filter(None, (menu.cost, menu.risk_in(goal))))

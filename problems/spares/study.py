@@ -1,20 +1,20 @@
 """The keys of a spares study, and what can be wrong across them."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from problems.checks import frontier_faults, listed_twice, repeated_rows, unknown_measure
 from problems.errors import Fault, Location, quoted, suggestion
 from problems.fields import Amount, Duration, Name, PositiveCount, PositiveDuration, Ratio
 from problems.formatting import listing, show
-from problems.goal import Goal, Limit
+from problems.goal import Goal, canonical_measure
 from problems.measures import AVAILABILITY, DOWNTIME, UNAVAILABILITY, Column
 from problems.spares.rows import PER_SITE, DesignRow, ModuleRow, at_most
 from problems.spares.sizes import size_faults
 from problems.spares.stretches import Stretch, stretches
-from problems.study import Study, unknown_measure
+from problems.study import Study
 from problems.units import HOURS_PER_YEAR
 
 TCO = Column("tco", "TCO", "money")
@@ -87,13 +87,15 @@ class SparesStudy(Study):
     def resources(self) -> list[str]:
         """The user's own columns that the goal or `frontier` names."""
         known = {column.key for column in MEASURES}
-        return list(dict.fromkeys(name for _, name in self._named() if name not in known))
+        return list(
+            dict.fromkeys(name for _, name in self.mentions(self.frontier) if name not in known)
+        )
 
     @property
     def asked_about(self) -> set[str]:
         """The measures behind the goal and `frontier`: unavailability for availability."""
-        named = (self.goal.objective, *(name for _, name in self._named()))
-        return {_sum_behind(name) for name in named if name}
+        named = (self.goal.objective, *(name for _, name in self.mentions(self.frontier)))
+        return {canonical_measure(name) for name in named if name}
 
     @property
     def rewards_for_buying(self) -> list[tuple[Location, str]]:
@@ -102,7 +104,7 @@ class SparesStudy(Study):
         growing = {"tco", "capex", *bought}
         return [
             (at, name)
-            for at, name in self._named()
+            for at, name in self.mentions(self.frontier)
             if name in growing
             and (at[0] == "maximise" or (at[0] == "at_least" and self.at_least[name] > 0))
         ]
@@ -179,26 +181,17 @@ class SparesStudy(Study):
         for index, held in enumerate(self.baseline or ()):
             yield ("baseline", index, "check_period"), held.check_period
 
-    def _named(self) -> Iterator[tuple[Location, str]]:
-        for key, name in (("minimise", self.minimise), ("maximise", self.maximise)):
-            if name:
-                yield (key,), name
-        for key, limits in (("at_least", self.at_least), ("at_most", self.at_most)):
-            yield from (((key, name), name) for name in limits)
-        yield from ((("frontier", index), name) for index, name in enumerate(self.frontier or ()))
-
     def _measure_faults(self) -> Iterator[Fault]:
         columns = list(dict.fromkeys(name for row in self.modules for name in row.resources))
         known = [*(column.key for column in MEASURES), *columns]
-        for at, name in self._named():
+        for at, name in self.mentions(self.frontier):
             if name == "cost" and name not in known:
                 yield Fault(at, '"cost" is not a measure of this study. Use tco, capex or opex.')
             elif name not in known:
-                yield Fault(at, unknown_measure(name, known))
-            elif _sum_behind(name) == "warranty_unavailability" and not self.warranty:
+                yield unknown_measure(at, name, known)
+            elif canonical_measure(name) == "warranty_unavailability" and not self.warranty:
                 yield Fault(at, f'{quoted(name)} needs a "warranty".')
-        if self.frontier is not None and len(set(map(_sum_behind, self.frontier))) < 2:
-            yield Fault(("frontier",), "name at least two different measures.")
+        yield from frontier_faults(self.frontier)
         for name in (name for name in self.resources if name in columns):
             for index, row in enumerate(self.modules):
                 amount = row.resources.get(name)
@@ -218,16 +211,9 @@ class SparesStudy(Study):
             )
 
 
-def _sum_behind(measure: str) -> str:
-    return Limit(measure, False, 0).canonical().measure
-
-
 def _repeats(key: str, rows: Sequence[ModuleRow | DesignRow]) -> Iterator[Fault]:
-    seen: Counter[str] = Counter()
-    for index, row in enumerate(rows):
-        seen[row.module] += 1
-        if seen[row.module] > 1:
-            yield Fault((key, index, "module"), f"{quoted(row.module)} is listed twice.")
+    for index in sorted(repeated_rows(row.module for row in rows)):
+        yield listed_twice((key, index, "module"), rows[index].module)
 
 
 def _row_cautions(row: ModuleRow, horizon: float) -> Iterator[tuple[str, str]]:

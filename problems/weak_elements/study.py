@@ -8,6 +8,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from problems.checks import listed_twice, repeated_rows
 from problems.errors import Fault, quoted, suggestion
 from problems.fields import Flag, PositiveCount, PositiveDuration
 from problems.formatting import listing
@@ -103,14 +104,13 @@ class WeakElementsStudy(MeasuredStudy):
                 )
 
     def _element_faults(self) -> Iterator[Fault]:
-        seen = set()
+        repeated = repeated_rows((element.feeder, element.element) for element in self.elements)
         for row, element in enumerate(self.elements):
             for column, message in element.faults():
                 yield Fault(("elements", row, column), message)
-            if (element.feeder, element.element) in seen:
+            if row in repeated:
                 twice = f"{quoted(element.element)} is on {quoted(element.feeder)} already."
                 yield Fault(("elements", row, "element"), twice)
-            seen.add((element.feeder, element.element))
 
     def _impossible_elements(self) -> Iterator[Fault]:
         prior, _ = failure.ageing(self.elements, self.horizon)
@@ -133,14 +133,14 @@ class WeakElementsStudy(MeasuredStudy):
                 )
 
     def _name_faults(self) -> Iterator[Fault]:
-        known, seen = dict.fromkeys(element.feeder for element in self.elements), set()
+        known = dict.fromkeys(element.feeder for element in self.elements)
+        repeated = repeated_rows(feeder.feeder for feeder in self.feeders)
         for row, name in enumerate(feeder.feeder for feeder in self.feeders):
             at = ("feeders", row, "feeder")
             if name not in known:
                 yield Fault(at, f"{quoted(name)} has no elements.{suggestion(name, known)}")
-            elif name in seen:
-                yield Fault(at, f"{quoted(name)} is listed twice.")
-            seen.add(name)
+            elif row in repeated:
+                yield listed_twice(at, name)
         types = dict.fromkeys(element.type for element in self.elements if element.has_readings)
         for name in self.cable_model.types:
             if name not in types:

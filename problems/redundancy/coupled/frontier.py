@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from problems.goal import Goal, Limit
+from problems.goal import Goal, canonical_measure
 from problems.redundancy.coupled.formulation import Formulation
 from problems.redundancy.coupled.system import System
 from problems.selection import TradeOff
@@ -31,7 +31,7 @@ def trade_off(system: System, goal: Goal, options: Options, axes: Sequence[str] 
     A frontier too large to list in full is sampled, and every point given is still proved.
     """
     formulation = Formulation(system)
-    names = tuple(dict.fromkeys(Limit(axis, False, 0).canonical().measure for axis in axes))
+    names = tuple(dict.fromkeys(map(canonical_measure, axes)))
     limits = list(goal.limits)
     if not names:
         names = ("cost", _main_measure(formulation, goal))
