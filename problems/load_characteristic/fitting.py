@@ -10,8 +10,7 @@ from typing import Literal
 import numpy as np
 
 from problems.errors import Fault, StudyError, quoted
-from problems.formatting import listing
-from problems.load_characteristic.band import Band, Optimum, Quantity, Samples
+from problems.load_characteristic.band import Band, Optimum, Samples
 from problems.load_characteristic.regulation import Regulation, regulation
 from problems.load_characteristic.study import MeasuredStudy
 from problems.study import Options
@@ -24,10 +23,8 @@ Solver = Callable[[Samples, bool, float | None], Optimum]
 LEAST_SECONDS = 2.0
 #: The bounds matter when they make the band this many times as wide.
 _MUCH_WIDER = 1.25
-#: A range of voltages under this share of the voltage is too narrow to show a curve.
-_NARROW = 0.02
 #: A band has six coefficients.
-_FEWEST_SAMPLES = 6
+FEWEST_SAMPLES = 6
 #: Power and voltage go opposite ways if their correlation is below this, at 1 % significance.
 _OPPOSED, _ONE_PER_CENT = -0.1, -2.33
 #: Half-widths and slopes under this share of the largest sample are taken as 0.
@@ -105,7 +102,7 @@ class Slope:
     @property
     def sign(self) -> Sign:
         """The sign of the regulating effect, where the data settle it."""
-        if self.load_driven or self.within_noise or len(self.samples.power) < _FEWEST_SAMPLES:
+        if self.load_driven or self.within_noise or len(self.samples.power) < FEWEST_SAMPLES:
             return "undetermined"
         (low, high), zero = self.span, _NEGLIGIBLE * self.samples.size
         return "positive" if low > zero else "negative" if high < -zero else "undetermined"
@@ -174,54 +171,3 @@ def opposes_voltage(samples: Samples) -> bool:
         return False
     correlation = max(float(np.corrcoef(samples.voltage, power)[0, 1]), -0.999999)
     return correlation < _OPPOSED and math.atanh(correlation) * (count - 3) ** 0.5 < _ONE_PER_CENT
-
-
-def fit_warnings(study: MeasuredStudy, fits: Sequence[Fit], slopes: Sequence[Slope]) -> list[str]:
-    """Each doubt about the fits once, with the feeders it concerns."""
-    opposed: dict[Quantity, list[str]] = {"p": [], "q": []}
-    fitted = {fit.samples.feeder for fit in fits}
-    measured = [samples for samples in study.samples() if samples.feeder in fitted]
-    with_p = {s.feeder for s in measured if s.quantity == "p"}
-    for samples in measured:
-        if (samples.quantity == "p" or samples.feeder not in with_p) and opposes_voltage(samples):
-            opposed[samples.quantity].append(samples.feeder)
-    doubts = {
-        "Active power rises as voltage falls on {}: the load is driving the voltage. The fit "
-        "shows the supply's voltage drop, not how the load responds to voltage. Measure while the "
-        "voltage is changed from outside, as by tap steps.": opposed["p"],
-        "Reactive power rises as voltage falls on {}. The load may be driving the voltage, and "
-        'then the slope is not its regulating effect; a column "p" would tell.': opposed["q"],
-        f"The voltage range is too narrow to fit a curve (under {100 * _NARROW:g} %) on {{}}.": [
-            f.samples.feeder
-            for f in fits
-            if np.ptp(f.samples.voltage) < _NARROW * f.samples.voltage.max()
-        ],
-        "There are fewer samples than the band's six coefficients for {}.": [
-            _name(f) for f in fits if len(f.samples.power) < _FEWEST_SAMPLES
-        ],
-        "The coefficient bounds are off for {}: they need a quantity that is positive at times.": [
-            _name(f) for f in fits if not f.bounded and study.coefficient_bounds is None
-        ],
-        "The coefficient bounds widen the band of {}, so they shape it more than the samples do. "
-        'Compare with "coefficient_bounds: false".': [
-            f"{_name(f)} ({f'by {100 * f.widening:.0f} %' if f.widening < 9 else 'over tenfold'})"
-            for f in fits
-            if f.is_shaped_by_bounds
-        ],
-        "The band shows a sign of dQ/dU on {} that a least-squares fit does not bear out, so the "
-        "sign is left undetermined.": [s.samples.feeder for s in slopes if s.within_noise],
-        "The operating point lies outside the band on {}; the slope is that of the nearer edge.": [
-            s.samples.feeder for s in slopes if s.at.consistent is None
-        ],
-        "The operating voltage lies outside the sampled voltages on {}; the slope is "
-        "extrapolated.": [s.samples.feeder for s in slopes if s.extrapolated],
-    }
-    return [
-        text.format(listing(list(dict.fromkeys(names)), 6))
-        for text, names in doubts.items()
-        if names
-    ]
-
-
-def _name(fit: Fit) -> str:
-    return f"{fit.samples.quantity.upper()} of {fit.samples.feeder}"

@@ -26,9 +26,15 @@ def _evaluate(study: MaintenanceStudy, designs: Sequence[Design]) -> list[Measur
 def _verify(
     study: MaintenanceStudy, variants: Sequence[Variant], options: Options
 ) -> list[Exhibit]:
-    from problems.maintenance.checking import verify
+    from problems.maintenance.verification import verify_variants
 
-    return verify(study, variants, options)
+    return verify_variants(study, variants, options)
 
 
-KIND = Kind(MaintenanceStudy, _solve, ("auto", "exact", "decomposition"), _evaluate, _verify)
+KIND = Kind(
+    study=MaintenanceStudy,
+    solve=_solve,
+    solvers=("auto", "exact", "decomposition"),
+    evaluate=_evaluate,
+    verify=_verify,
+)

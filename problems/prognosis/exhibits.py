@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from decimal import ROUND_DOWN, Context
 
 import numpy as np
 
@@ -22,11 +21,6 @@ _SERIES = Column("series", "Series", "text")
 _STATE = Column("state", "State", "text")
 _LOW = Column("time_to_failure_low", "Earliest, 5 %", "hours")
 _HIGH = Column("time_to_failure_high", "Latest, 95 %", "hours")
-
-
-def rough_hours(hours: float) -> str:
-    """A time left for a sentence, rounded down to three digits."""
-    return show(float(Context(3, ROUND_DOWN).create_decimal(f"{hours:.6e}")), "hours")
 
 
 def exhibits(study: PrognosisStudy, ranked: Sequence[Assessment]) -> list[Exhibit]:

@@ -47,7 +47,7 @@ class _Burden:
     total: float
 
 
-def exhibits_of(study: RedundancyStudy, main: Assessed, baseline: Assessed | None) -> list[Exhibit]:
+def exhibits(study: RedundancyStudy, main: Assessed, baseline: Assessed | None) -> list[Exhibit]:
     """The exhibits of the main design; the chart sets the baseline beside it."""
     burdens = _burdens(study, main)
     found: list[Exhibit] = [_diagram(study, main.builds)]

@@ -13,7 +13,7 @@ from problems.measures import Column, Measures
 from problems.redundancy import formulation
 from problems.redundancy.assumptions import assumptions, omissions
 from problems.redundancy.designs import design_from, shows_standby
-from problems.redundancy.exhibits import Assessed, exhibits_of
+from problems.redundancy.exhibits import Assessed, exhibits
 from problems.redundancy.frontier import frontier_of
 from problems.redundancy.listing import list_options
 from problems.redundancy.measures import FAMILIES
@@ -43,7 +43,7 @@ def solve(study: RedundancyStudy, run: Options) -> Result:
             _result(study, in_service.builds, in_service.builds),
             headline=headline(study, in_service.builds, baseline.measures, "evaluated"),
             variants=[replace(baseline, rank=1)],
-            make_exhibits=partial(exhibits_of, study, in_service, None),
+            make_exhibits=partial(exhibits, study, in_service, None),
         )
     options, found = best_designs(study, run)
     chosen, among = formulation.only_chosen(options, found.choices)
@@ -67,7 +67,7 @@ def solve(study: RedundancyStudy, run: Options) -> Result:
         result,
         headline=headline(study, best.builds, best.measures, found.status),
         variants=variants,
-        make_exhibits=partial(exhibits_of, study, best, in_service),
+        make_exhibits=partial(exhibits, study, best, in_service),
     )
 
 

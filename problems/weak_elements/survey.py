@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from problems.formatting import listing, show
-from problems.load_characteristic.fitting import Fit, Slope, fit_study, fit_warnings
+from problems.load_characteristic.fitting import Fit, Slope, fit_study
+from problems.load_characteristic.wording import warnings as fit_warnings
 from problems.study import Options
 from problems.weak_elements import clusters
 from problems.weak_elements.cables import READINGS, Alarm

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import optimiser
-from problems.redundancy import KIND
-from problems.redundancy.simulation import trials
+from problems.redundancy import KIND, verification
 from problems.redundancy.simulation.histories import histories
 from problems.redundancy.simulation.layout import groups_of, layout_of, routes_of
 from problems.study import Options
@@ -151,7 +150,7 @@ def test_many_brief_outages_do_not_refute_a_long_one_that_was_never_seen():
 
 
 def test_a_design_beyond_the_limits_is_not_run():
-    rows = verified(study_of([(2, {"mtbf": 1e9, "mttr": 1})], copies=trials.MOST_UNITS))
+    rows = verified(study_of([(2, {"mtbf": 1e9, "mttr": 1})], copies=verification.MOST_UNITS))
     assert {(row["simulated"], row["agrees"]) for row in rows.values()} == {(None, None)}
 
 

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from problems import verification
 from problems.exhibits import Exhibit
 from problems.maintenance.model import Model, figure
 from problems.maintenance.plans import Plan
@@ -17,7 +16,7 @@ from problems.maintenance.wording import tolerance
 from problems.result import Variant
 from problems.study import Options
 from problems.units import HOURS_PER_YEAR
-from problems.verification import Prediction, Tally, Trial
+from problems.verification import VARIANTS, Prediction, Tally, Trial, verify
 
 _EVENTS_PER_BATCH = 300_000
 _MOST_EVENTS_PER_BATCH = 30_000_000
@@ -25,11 +24,13 @@ _MOST_EVENTS_PER_BATCH = 30_000_000
 _WARM_UP = 10
 
 
-def verify(study: MaintenanceStudy, variants: Sequence[Variant], options: Options) -> list[Exhibit]:
+def verify_variants(
+    study: MaintenanceStudy, variants: Sequence[Variant], options: Options
+) -> list[Exhibit]:
     """Simulate the top plans."""
     model, crews = Model(study, options.solver), {crew.crew: crew for crew in study.crews}
     trials, left_out = [], ""
-    for variant in variants[: verification.VARIANTS]:
+    for variant in variants[:VARIANTS]:
         (row,) = variant.design
         plan = Plan(crews[str(row["crew"])], float(row["period"] or NEVER), variant.measures)
         groups = model.groups(plan.crew, plan.period)
@@ -40,7 +41,7 @@ def verify(study: MaintenanceStudy, variants: Sequence[Variant], options: Option
         batch = partial(_batch, study, groups, warm_up, hours)
         trials.append(Trial(variant.rank, _predictions(model, plan), batch))
     process = "Every station's faults and each crew's rounds and repairs were simulated one by one."
-    return verification.verify(trials, options, process + left_out)
+    return verify(trials, options, process + left_out)
 
 
 def _predictions(model: Model, plan: Plan) -> list[Prediction]:

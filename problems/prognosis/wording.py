@@ -1,57 +1,19 @@
-"""Solve a prognosis study, and say what it found."""
+"""The answer in words: the headline, the warnings and the assumptions."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
+from decimal import ROUND_DOWN, Context
 
 import numpy as np
 
 from problems.errors import quoted
 from problems.formatting import listing, show
-from problems.measures import Measures
-from problems.prognosis.assessment import Assessment, State, assess, fewest_readings, is_beyond
-from problems.prognosis.exhibits import exhibits, rough_hours
+from problems.prognosis.assessment import Assessment, State, fewest_readings, is_beyond
 from problems.prognosis.study import PrognosisStudy
-from problems.result import Result, SolverRun
-from problems.study import Options
 
 
-def solve(study: PrognosisStudy, options: Options) -> Result:
-    """Assess every series, and rank them riskiest first."""
-    started, bounds = time.perf_counter(), study.bounds()
-    ranked = []
-    for record in study.readings.records():
-        ranked.append(assess(study, record, bounds[record.name]))
-        if options.progress and len(ranked) % 200 == 0:
-            options.progress(f"{len(ranked):,} of {len(bounds):,} series")
-    ranked.sort(key=lambda one: one.urgency)
-    return Result(
-        kind="prognosis",
-        status="evaluated",
-        solver=SolverRun(study.method, time.perf_counter() - started),
-        headline=_headline(study, ranked),
-        goal=study.goal,
-        measures=study.measures,
-        summary=_summary(ranked),
-        warnings=list(_warnings(study, ranked)),
-        assumptions=list(_assumptions(study, ranked)),
-        make_exhibits=lambda: exhibits(study, ranked),
-        terminal_tables=("urgent",),
-    )
-
-
-def _summary(ranked: Sequence[Assessment]) -> Measures:
-    """The worst of each measure over all series."""
-    starts = [one.latest_start for one in ranked if one.latest_start is not None]
-    return {
-        "risk": max((one.risk for one in ranked if one.risk is not None), default=None),
-        "time_to_failure": min((one.hours[1] for one in ranked if one.hours), default=None),
-        "latest_start": min(starts, default=None),
-        "alarms": sum(bool(one.drift and one.drift.alarm) for one in ranked),
-    }
-
-
-def _headline(study: PrognosisStudy, ranked: Sequence[Assessment]) -> str:
+def headline(study: PrognosisStudy, ranked: Sequence[Assessment]) -> str:
+    """The series to attend to first and by when, or that none needs it."""
     due = [one for one in ranked if _is_due(one)]
     first = min(due, key=_time_to_act, default=ranked[0])
     name = "The parameter" if study.readings.names == ("value",) else quoted(first.record.name)
@@ -105,12 +67,17 @@ def _outlook(name: str, state: State, hours: tuple[float, float, float]) -> str:
     low, middle, high = hours
     if math.isinf(middle):
         return f"{name} is not seen heading for its limit, but that cannot be ruled out."
-    end = rough_hours(high) if math.isfinite(high) else "never"
+    end = _rough_hours(high) if math.isfinite(high) else "never"
     verb = "has no clear drift, but may reach" if state is State.UNCLEAR else "reaches"
     return (
-        f"{name} {verb} its limit about {rough_hours(middle)} after the last reading "
-        f"(90 % interval {rough_hours(low)} to {end})."
+        f"{name} {verb} its limit about {_rough_hours(middle)} after the last reading "
+        f"(90 % interval {_rough_hours(low)} to {end})."
     )
+
+
+def _rough_hours(hours: float) -> str:
+    """A time left for a sentence, rounded down to three digits."""
+    return show(float(Context(3, ROUND_DOWN).create_decimal(f"{hours:.6e}")), "hours")
 
 
 def _advice(study: PrognosisStudy, first: Assessment) -> str:
@@ -125,11 +92,12 @@ def _advice(study: PrognosisStudy, first: Assessment) -> str:
         return f" Start maintenance now: the risk of being late is already {now}above {allowed}."
     by = study.readings.moment(first.record.times[-1] + first.latest_start)
     date = f" (by {by[:16]})" if isinstance(by, str) else ""
-    within = rough_hours(first.latest_start)
+    within = _rough_hours(first.latest_start)
     return f" Start maintenance within {within}{date} to keep the risk of being late to {allowed}."
 
 
-def _warnings(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterator[str]:
+def warnings(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterator[str]:
+    """Each doubt once, with the series it concerns."""
     newest = max(one.record.times[-1] for one in ranked if len(one.record.times))
     checks: dict[str, Callable[[Assessment], object]] = {
         f"Too few readings to judge, since the method needs {fewest_readings(study):,}": (
@@ -182,7 +150,8 @@ def _is_uneven(one: Assessment) -> bool:
     return bool(intervals.max() > 1.5 * intervals.min())
 
 
-def _assumptions(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterator[str]:
+def assumptions(study: PrognosisStudy, ranked: Sequence[Assessment]) -> Iterator[str]:
+    """What the method takes for granted."""
     yield (
         "A drift goes on in a straight line, and failure comes when that line, not a single noisy "
         "reading, meets the limit. Times left count from each series' last reading."

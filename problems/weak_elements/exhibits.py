@@ -1,4 +1,4 @@
-"""The tables of a weak-elements result."""
+"""The tables of a weak-elements result, and the order of its exhibits."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from problems.exhibits import Cell, Table, table_of
+from problems.exhibits import Cell, Exhibit, Table, table_of
 from problems.formatting import listing
-from problems.load_characteristic.exhibits import FEEDER, SIGN, SLOPE
+from problems.load_characteristic.exhibits import FEEDER, SIGN, SLOPE, fits_table, slopes_table
 from problems.measures import COST, Column
+from problems.weak_elements import charts
 from problems.weak_elements.cables import READINGS
 from problems.weak_elements.clusters import STARTS, weak_share
 from problems.weak_elements.failure import Fleet, probability
@@ -20,6 +21,23 @@ from solvers.arrays import Floats
 _PROBABILITY = Column("failure_probability", "Failure probability", "risk")
 _ELEMENT = Column("element", "Element", "text")
 _CLUSTER = Column("cluster", "Cluster", "text")
+
+
+def exhibits(survey: Survey) -> list[Exhibit]:
+    """Alarms first; then the feeders, their clusters, their elements and their slopes."""
+    shown: list[Exhibit] = [alarms_table(survey.fleet)] if survey.fleet.alarms else []
+    if survey.has_slopes:
+        shown.append(charts.plane_chart(survey))
+    shown.append(feeders_table(survey))
+    if survey.groupings:
+        shown += [clusters_table(survey), charts.stability_chart(survey)]
+        shown.append(stability_table(survey))
+    shown += [charts.drivers_chart(survey), elements_table(survey.fleet)]
+    if (negative := negative_slopes_table(survey)).rows:
+        shown.append(negative)
+    if survey.fits:
+        shown += [slopes_table(list(survey.fitted.values())), fits_table(survey.fits, False)]
+    return shown
 
 
 def in_money(columns: Iterable[Column], fleet: Fleet) -> tuple[Column, ...]:
