@@ -52,11 +52,6 @@ class LinearProgramme:
         self._highs = Highs()
         self._give(first_rows)
 
-    @property
-    def rows_used(self) -> int:
-        """How many of the polyhedron's rows HiGHS has been given."""
-        return int(self._given.sum())
-
     def restrict(self, row: Floats, limit: float) -> None:
         """Require `row @ x <= limit` from now on."""
         self._model.rows.add(_dot(row, self._model) <= limit)

@@ -17,14 +17,16 @@ def least(cost, region):
     return linprog(cost, region.rows, region.limits, bounds=(-5, 5)).fun
 
 
-def test_a_few_rows_give_the_optimum_of_all_for_one_cost_after_another(capfd):
+def test_a_few_rows_give_the_optimum_of_all_for_one_cost_after_another(capfd, monkeypatch):
+    given, restrict = [], LinearProgramme.restrict
+    monkeypatch.setattr(LinearProgramme, "restrict", lambda *a: given.append(a) or restrict(*a))
     region = ball(5000)
     programme = LinearProgramme(region, np.arange(3))
     for cost in np.array([[1.0, 2, 3], [-1, 0, 0.5]]):
         point = programme.minimise(cost)
         assert cost @ point == pytest.approx(least(cost, region), rel=1e-8)
         assert (region.rows @ point).max() <= 1 + 1e-9
-    assert programme.rows_used < 300
+    assert 3 < len(given) < 300
     assert capfd.readouterr() == ("", "")
 
 
