@@ -81,7 +81,7 @@ def _edges(diagram: BlockDiagram) -> Drawing:
     if diagram.two_way:
         caption = (
             "The system works while lines join the two ends through working blocks. "
-            "Every line works both ways."
+            "Every line works both ways; lines that meet at a block are joined only through it."
         )
     network = _network(diagram.blocks, edges, arrows=not diagram.two_way)
     return Drawing(diagram.title, caption, network=network)
