@@ -24,7 +24,7 @@ _SHARED = (
 _VERDICTS = {
     "optimal": ("Proved optimal", "No better answer exists{within}."),
     "feasible": ("Not proved optimal", "A better answer may exist{within}."),
-    "infeasible": ("Cannot be met", "It is proved that no design meets all the limits."),
+    "infeasible": ("Cannot be met", "No design meets all the limits at once."),
     "unknown": ("No answer found", "No design was found, nor is it proved that none exists."),
     "evaluated": ("Evaluated", "The figures describe what was given; nothing was optimised."),
 }

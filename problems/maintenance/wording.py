@@ -49,10 +49,8 @@ def recommendation(found: Found) -> str:
 
 def refusal(model: Model, goal: Goal, shortfalls: Sequence[Shortfall]) -> str:
     """Why no plan is admissible, and what could be had."""
-    lead = "No plan meets the limits"
-    lead += (
-        "." if model.study.listed_periods else ": the window of periods is empty for every crew."
-    )
+    scanned = ": a numerical scan finds the window of periods empty for every crew."
+    lead = f"No plan meets the limits{'.' if model.study.listed_periods else scanned}"
     reachable = [each for each in shortfalls if each.nearest is not None]
     others = " with the other limits kept" if len(goal.limits) > 1 else ""
     parts = [_nearest(each.measure, each.nearest, each.limit) for each in reachable]
