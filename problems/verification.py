@@ -18,7 +18,8 @@ from problems.study import Options
 
 #: How many of the top variants a kind simulates.
 VARIANTS = 3
-DEFAULT_SECONDS = 10.0
+#: With no time limit given, a run takes the first, or up to the second if that brings a verdict.
+DEFAULT_SECONDS, MOST_DEFAULT_SECONDS = 10.0, 60.0
 #: The chance that a table of correct predictions has any row flagged.
 FALSE_ALARM = 0.001
 
@@ -147,6 +148,10 @@ class _Evidence:
         hopeless = is_remote and not self.events
         return hopeless or self.reach <= precision
 
+    def awaits(self, times_longer: float) -> bool:
+        """Whether it is too rough for a verdict now, but would not be after so long a run."""
+        return _WIDEST < self.reach <= _WIDEST * math.sqrt(times_longer)
+
     def verdict(self) -> tuple[bool | None, str]:
         value, tolerance = self.prediction.value, self.prediction.tolerance
         low, high = self.interval
@@ -160,7 +165,9 @@ class _Evidence:
         if self.events >= _FEWEST_EVENTS and value == self.estimate == 0:
             return True, "agrees"
         if self.reach > _WIDEST:
-            cut_short = self.events >= _FEWEST_EVENTS and len(self.totals) < _FEWEST_BATCHES
+            batches = len(self.totals)
+            barely_begun = self.events >= _FEWEST_EVENTS and batches < _FEWEST_BATCHES
+            cut_short = barely_begun or self.awaits(_MOST_BATCHES / batches)
             return None, "too little time to confirm" if cut_short else "too rare to confirm"
         return True, "agrees" if low <= value <= high else "agrees within the model's tolerance"
 
@@ -188,7 +195,7 @@ def verify(
         caption += " The time limit cut the simulation short, so another run may differ."
     elif any(seen.reach > precision for of_trial in evidence for seen in of_trial):
         caption += " Some measures are too rare to reach that precision."
-    brief = ("rank", "measure", "predicted", "low", "high", "verdict")
+    brief = ("rank", "measure", "predicted", "simulated", "low", "high", "verdict")
     table = Table("verification", "Check by simulation", COLUMNS, rows, caption, brief)
     return [table, *_chart(rows)]
 
@@ -199,24 +206,31 @@ def _run(
     """Simulate the trials in turn, each from its own stream. False if the clock stopped them."""
     streams = [np.random.default_rng([options.seed % 2**64, trial.rank]) for trial in trials]
     running = list(zip(trials, evidence, streams, strict=True))
-    seconds = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
-    deadline = math.inf
+    began = math.inf
     for batch in range(1, _MOST_BATCHES + 1):
         if not running:
             break
-        if time.monotonic() > deadline:
+        if _is_time_up(time.monotonic() - began, options.time_limit, evidence):
             return False
         for trial, of_trial, stream in running:
             tallies = trial.simulate(stream)
             for seen in of_trial:
                 seen.add(tallies[seen.prediction.measure])
         if batch == 1:  # the first batch may have had to compile
-            deadline = time.monotonic() + seconds
+            began = time.monotonic()
         if batch % _FEWEST_BATCHES == 0:
             running = [r for r in running if not all(s.is_settled(precision) for s in r[1])]
             if options.progress:
                 options.progress(f"Simulating: {batch:,} batches")
     return True
+
+
+def _is_time_up(seconds: float, limit: float | None, evidence: list[list[_Evidence]]) -> bool:
+    if limit is not None:
+        return seconds > limit
+    return seconds > DEFAULT_SECONDS and not any(
+        seen.awaits(MOST_DEFAULT_SECONDS / seconds) for of_trial in evidence for seen in of_trial
+    )
 
 
 def _row(rank: int, seen: _Evidence) -> Record:

@@ -1,8 +1,11 @@
+import itertools
 import math
+from types import SimpleNamespace
 
 import pytest
 
 import optimiser
+from problems import verification
 from problems.study import Options
 from problems.verification import Prediction, Tally, Trial, verify
 
@@ -152,3 +155,11 @@ def test_each_kind_allows_for_its_longest_outage(study):
     assert row["agrees"] is None
     assert row["events"] > 1000
     assert row["low"] < row["predicted"] < (row["high"] or math.inf)
+
+
+def test_with_no_time_limit_a_run_goes_on_for_a_verdict_within_reach(monkeypatch):
+    clock = SimpleNamespace(monotonic=itertools.count(step=0.1).__next__)
+    monkeypatch.setattr(verification, "time", clock)
+    # A hundred batches fit in the first 10 s, and see about two outages each.
+    assert checked(8e-6, 2e-6, time_limit=10).rows[0]["verdict"] == "too little time to confirm"
+    assert checked(8e-6, 2e-6).rows[0]["agrees"] is True
