@@ -15,14 +15,15 @@ MINUTES_PER_YEAR = 525_600.0
 
 DecimalMark = Literal["point", "comma"]
 
+# Russian "год" is left out: it is a year there, but the Ukrainian abbreviation of an hour.
 _SPELLINGS = {
-    Decimal(1) / 3600: "s sec secs second seconds",
-    Decimal(1) / 60: "min mins minute minutes",
-    Decimal(1): "h hr hrs hour hours",
-    Decimal(24): "d day days",
-    Decimal(168): "w wk wks week weeks",
-    Decimal(730): "mo month months",
-    Decimal(8760): "y yr yrs year years",
+    Decimal(1) / 3600: "s sec secs second seconds с сек",
+    Decimal(1) / 60: "min mins minute minutes мин",
+    Decimal(1): "h hr hrs hour hours ч час часа часов часы",
+    Decimal(24): "d day days сут сутки суток дн день дня дней дни",
+    Decimal(168): "w wk wks week weeks нед",
+    Decimal(730): "mo month months мес",
+    Decimal(8760): "y yr yrs year years лет года годы",
     Decimal(1000): "kh",
     Decimal(10**6): "mh",
 }
@@ -58,7 +59,8 @@ def decimal_mark(text: str) -> DecimalMark | Literal["either"] | None:
     marks = re.findall("[.,]", match[1]) if match else []
     if not match or not marks:
         return None
-    if not match[2] and _EITHER_WAY.fullmatch(match[1]):
+    # Nobody means 99,999 % as a hundred thousand per cent.
+    if not match[2] and match[3] != "%" and _EITHER_WAY.fullmatch(match[1]):
         return "either"
     is_grouping = len(marks) > 1 and len(set(marks)) == 1
     mark: DecimalMark = "point" if (marks[-1] == ".") != is_grouping else "comma"

@@ -9,7 +9,7 @@ import numpy as np
 from optimiser.reading.conventions import Conventions
 from optimiser.reading.dates import lookalike, read_times
 from optimiser.reading.draft import InputTable
-from optimiser.reading.figures import FigureReader, agreed_mark, currencies, marks_shown
+from optimiser.reading.figures import FigureReader, agreed_mark, currencies, is_bare, marks_shown
 from optimiser.reading.grid import Formatted, Grid, Unreadable, is_blank
 from optimiser.reading.headers import Header, HeaderReader, bare, misspelling_of, unit_fault
 from optimiser.reading.shapes import TableModel, keys_of, measured, parts
@@ -134,6 +134,7 @@ class _TableReader:
                 return self.names(header, cells)
             return [None if is_blank(cell) else _as_shown(cell) for cell in _listed(cells)]
         reader = FigureReader(figure, header.unit, self.mark, self.grid.point_is_usual)
+        self.check_own_header(header, figure, cells)
         if not self.is_long:
             self.check_percentages(header, figure, cells)
             return [reader.cell(cell) for cell in _listed(cells)]
@@ -149,6 +150,20 @@ class _TableReader:
         for row, message in faults.items():
             self.fault(header, message, row)
         return values
+
+    def check_own_header(self, header: Header, figure: Measured, cells: Sequence[Any]) -> None:
+        """A header of the user's own may state a unit in words that we do not know."""
+        base = {"duration": "h", "rate": "1/h"}.get(figure.dimension)
+        if (
+            header.is_renamed
+            and base
+            and not header.unit
+            and any(map(is_bare, _listed(cells[:100])))
+        ):
+            self.warnings.append(
+                f"{self.grid.origin.place(None, header.text)}: bare numbers are read in {base}. "
+                f'State the unit in "columns", like {quoted(f"{header.key} ({base})")}.'
+            )
 
     def check_percentages(self, header: Header, figure: Measured, cells: Sequence[Any]) -> None:
         """Under a header in per cent, figures that are all below 1 may be meant as shares."""

@@ -131,7 +131,7 @@ class FigureReader:
             return hours
         if self.figure.dimension == "number":
             stripped = _CURRENCY.sub("", text).removesuffix(self.unit).strip()
-            text = stripped if _is_bare(stripped) else text
+            text = stripped if is_bare(stripped) else text
         if units.decimal_mark(text) == "either":
             if self.mark is None and ("," in text or not self.point_is_usual):
                 return Unreadable(str(units.AmbiguousNumberError(text)))
@@ -146,7 +146,7 @@ class FigureReader:
         return int(match[1]) + int(match[2]) / 60 + float(match[3] or 0) / 3600
 
     def _with_unit(self, value: Any) -> Any:
-        if self.figure.dimension == "number" or self.unit in ("", "-") or not _is_bare(value):
+        if self.figure.dimension == "number" or self.unit in ("", "-") or not is_bare(value):
             return value
         return f"{value} {self.unit}"
 
@@ -188,7 +188,8 @@ class FigureReader:
         return values if len(values) == len(cells) else None
 
 
-def _is_bare(value: Any) -> bool:
+def is_bare(value: Any) -> bool:
+    """Whether a cell is a number with no unit."""
     try:
         return units.unit_of(value) == ""
     except units.AmbiguousNumberError:

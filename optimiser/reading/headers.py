@@ -23,6 +23,7 @@ class Header:
     key: str | None
     name: str
     unit: str
+    is_renamed: bool = False
 
 
 def bare(name: str) -> str:
@@ -30,13 +31,22 @@ def bare(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+def name_and_unit(text: str) -> tuple[str, str]:
+    """The two parts of `MTBF (y)` or `MTBF, y`; the unit is empty if there is none."""
+    if len(text) <= 200 and (match := _WITH_UNIT.fullmatch(text.rstrip(":*"))):
+        unit = next(filter(None, match.groups()[1:]), "").strip()
+        return match[1], unit.removeprefix("in ")
+    return text, ""
+
+
 class HeaderReader:
     """Reads the headers of one table. `renamed` maps a column's key to the header it has there."""
 
     def __init__(self, model: TableModel, renamed: Mapping[str, str]) -> None:
         self.fields = keys_of(model)
-        self.keys = {bare(key): key for key in self.fields if key not in renamed}
-        self.renamed = {bare(header): key for key, header in renamed.items()}
+        self.renamed = {bare(header): name_and_unit(key) for key, header in renamed.items()}
+        taken = {key for key, _ in self.renamed.values()}
+        self.keys = {bare(key): key for key in self.fields if key not in taken}
 
     def is_known(self, cell: object) -> bool:
         """Whether a cell is the header of a known column."""
@@ -44,12 +54,13 @@ class HeaderReader:
 
     def read(self, text: str) -> Header:
         """Split a header into its name and unit."""
-        name, unit = text, ""
-        if len(text) <= 200 and (match := _WITH_UNIT.fullmatch(text.rstrip(":*"))):
-            name, unit = match[1], next(filter(None, match.groups()[1:]), "").strip()
-        unit = re.sub(r"^in ", "", unit)
-        if new_name := self.renamed.get(bare(text)) or self.renamed.get(bare(name)):
-            return Header(text, new_name if new_name in self.fields else None, new_name, unit)
+        name, unit = name_and_unit(text)
+        if found := self.renamed.get(bare(text)) or self.renamed.get(bare(name)):
+            new_name, stated = found
+            if new_name not in self.fields:
+                return Header(text, None, new_name, stated or unit)
+            unit = stated or unit or self._unit_at_end(new_name, text)
+            return Header(text, new_name, new_name, unit, is_renamed=True)
         if key := self.keys.get(bare(name)):
             return Header(text, key, name, unit)
         return self._with_trailing_unit(text) or Header(text, None, name, unit)
@@ -58,12 +69,20 @@ class HeaderReader:
         """`mtbf_hours`, `MTBF in y` or `failure rate per year`."""
         for gap in re.finditer(r"[ _]+(?:in[ _])?|(?=/)", text[:60]):
             key, unit = self.keys.get(bare(text[: gap.start()])), text[gap.end() :]
-            figure = measured(self.fields[key]) if key else None
-            dimension = "duration" if key == "time" else figure.dimension if figure else ""
-            for spelt in (unit.replace("_", " "), unit.lstrip("/ ")):
-                if spelt and _is_unit(spelt, dimension):
-                    return Header(text, key, text[: gap.start()], spelt)
+            if key and (spelt := self._as_unit(key, unit)):
+                return Header(text, key, text[: gap.start()], spelt)
         return None
+
+    def _unit_at_end(self, key: str, text: str) -> str:
+        """The unit of a header of the user's own, such as `Lead time days`. A letter is none."""
+        ends = (text[gap.end() :] for gap in re.finditer(r"[ _]+|(?=/)", text[:200]))
+        return next((u for end in ends if len(end) > 1 and (u := self._as_unit(key, end))), "")
+
+    def _as_unit(self, key: str, words: str) -> str:
+        figure = measured(self.fields[key])
+        dimension = "duration" if key == "time" else figure.dimension if figure else ""
+        spellings = (words.replace("_", " "), words.lstrip("/ "))
+        return next((spelt for spelt in spellings if spelt and _is_unit(spelt, dimension)), "")
 
 
 def unit_fault(unit: str, figure: Measured) -> str | None:

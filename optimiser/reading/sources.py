@@ -11,7 +11,7 @@ from optimiser.reading.conventions import Conventions, settled
 from optimiser.reading.delimited import read_delimited
 from optimiser.reading.draft import InputTable, key_place
 from optimiser.reading.grid import Grid, IsHeader, from_columns, from_frame, from_records
-from optimiser.reading.headers import HeaderReader
+from optimiser.reading.headers import HeaderReader, name_and_unit
 from optimiser.reading.shapes import TableModel
 from optimiser.reading.text import read_bytes, refusal
 from problems.errors import Location, quoted, suggestion
@@ -40,7 +40,7 @@ class TableSources:
         grid = self._grid(at, value, headers.is_known)
         found = {headers.read(text).name for text in grid.headers}
         for key, header in renamed.items():
-            if key not in found:
+            if name_and_unit(key)[0] not in found:
                 hint = suggestion(header, grid.headers)
                 raise self._refusal((*at, "columns", key), f"no column is {quoted(header)}.{hint}")
         table, warnings = read_columns(grid, model, headers, self.conventions)

@@ -26,9 +26,10 @@ _HIGH = Column("time_to_failure_high", "Latest, 95 %", "hours")
 def exhibits(study: PrognosisStudy, ranked: Sequence[Assessment]) -> list[Exhibit]:
     """The most urgent series first, in brief and drawn; then every series in full."""
     rows = [_row(study.readings, one) for one in ranked]
+    urgent = _urgent(study, rows)
     drawn = [one for one in ranked if len(one.record.times)][:_MOST_CHARTS]
     return [
-        _urgent(study, rows),
+        urgent,
         *_ranking(ranked),
         *(_record_chart(study.readings, one) for one in drawn),
         Table(
@@ -38,6 +39,7 @@ def exhibits(study: PrognosisStudy, ranked: Sequence[Assessment]) -> list[Exhibi
             rows,
             "Times left count from the series' last reading, but the forecast at the alarm counts "
             "from the alarm. A negative latest start has passed.",
+            brief=tuple(column.key for column in urgent.columns),
         ),
     ]
 

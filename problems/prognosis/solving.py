@@ -32,7 +32,7 @@ def solve(study: PrognosisStudy, options: Options) -> Result:
         warnings=list(wording.warnings(study, ranked)),
         assumptions=list(wording.assumptions(study, ranked)),
         make_exhibits=lambda: exhibits(study, ranked),
-        terminal_tables=("urgent",),
+        terminal_tables=("series",),
     )
 
 

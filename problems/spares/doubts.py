@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from problems.errors import quoted
-from problems.formatting import listing
+from problems.formatting import listing, show
 from problems.result import Shortfall
 from problems.spares import estimates
 from problems.spares.groups import Holding
@@ -48,6 +48,7 @@ def about_best(study: SparesStudy, best: Sequence[Holding], tco: float) -> Itera
         decides = study.warranty >= study.horizon or "warranty_unavailability" in study.asked_about
         yield from _about_closing(study, under, None if decides else tco)
         if decides:
+            yield from _about_covering(study, under)
             yield from _about_new_groups(under)
         if study.warranty < study.horizon and (decides or not told):
             yield from about_design(under, "rank 1 under warranty")
@@ -67,6 +68,26 @@ def _about_closing(
             "restoration that the finite-interval model gives every sound module when the warranty "
             "ends. If none is planned, that downtime and its cost are overstated; a check period "
             "shorter than the warranty takes the model's place."
+        )
+
+
+def _about_covering(study: SparesStudy, under: Sequence[Holding]) -> Iterator[str]:
+    """Where rank 1 may hold redundant modules only to cover the restoration that closes Model 3."""
+    uncovered = {}
+    for held in (h for h in under if h.group.redundant > h.group.row.redundancies[0] == 0):
+        position = held.service.position
+        closing = float(position.restoring[0]) * position.closing_share
+        uncovered[held.name] = held.group.row.main * closing
+    measures = ("unavailability", "warranty_unavailability")
+    ceilings = [c.value for c in study.goal.canonical().limits if c.measure in measures]
+    allowed = max([sum(held.unavailability for held in under), *ceilings])
+    if sum(uncovered.values()) > 0.1 * allowed:
+        yield (
+            "The finite-interval model restores every sound module once when the warranty ends, "
+            f"which alone would take a site down {show(sum(uncovered.values()), 'risk')} of the "
+            f"time but for rank 1's redundant modules ({_culprits(uncovered)}). If no such "
+            "restoration is planned, fewer may do; a check period shorter than the warranty takes "
+            "the model's place."
         )
 
 

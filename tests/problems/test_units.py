@@ -27,6 +27,7 @@ PARSERS = [
         (units.parse_rate, "500 FIT", 5e-7),
         (units.parse_rate, "12 /Mh", 1.2e-5),
         (units.parse_share, "99.99 %", 0.9999),
+        (units.parse_share, "99,999 %", 0.99999),
         (units.parse_downtime, "2 h/y", 120),
         (units.parse_number, "1.234.567,5", 1234567.5),
         (units.parse_number, "1,234,567", 1234567),

@@ -183,3 +183,23 @@ def test_no_text_ends_in_a_traceback(tmp_path_factory, start, text, encoding):
     with contextlib.suppress(optimiser.StudyError):
         study = optimiser.load({"kind": "redundancy", "minimise": "cost", "components": file})
         assert all(row.cost >= 0 for row in study.inputs.components)
+
+
+@pytest.mark.parametrize(
+    ("key", "header", "hours", "warns"),
+    [
+        ("mttr", "Lead time days", 96, False),
+        ("mttr", "Repair_in_weeks", 672, False),
+        ("mttr", "Восстановление, сут", 96, False),
+        ("mttr (d)", "Dauer (Tage)", 96, False),
+        ("mttr", "Dauer Tage", 4, True),
+        ("mttr", "Plan D", 4, True),
+    ],
+)
+def test_a_mapped_header_never_loses_its_unit_in_silence(
+    plant, tmp_path, key, header, hours, warns
+):
+    (tmp_path / "own.csv").write_text(CLEAN.replace("mttr", f'"{header}"'), encoding="utf-8")
+    table = {"file": tmp_path / "own.csv", "columns": {key: header}}
+    study = optimiser.load({**plant, "components": table})
+    assert (rows(study)[0][4], bool(study.warnings)) == (hours, warns)
