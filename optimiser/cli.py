@@ -11,7 +11,7 @@ import typer
 
 import optimiser
 from optimiser.console import say, say_faults, say_warnings, saying_if_interrupted, showing_progress
-from problems.errors import Fault, StudyError, quoted
+from problems.errors import Fault, StudyError, quoted, refusal
 from problems.kinds import KINDS
 
 OUR_FAULT, BAD_INPUT, NO_DESIGN = 1, 2, 3
@@ -211,5 +211,5 @@ def _check_reports(paths: list[Path], inputs: tuple[Path, ...]) -> None:
     for path in paths:
         if path.suffix.lower() not in SUFFIXES:
             message = f"a report's name must end in one of {', '.join(SUFFIXES)}."
-            raise StudyError(Fault((), message, str(path)))
+            raise refusal(str(path), message)
         check_destination(path, inputs)

@@ -13,6 +13,7 @@ from problems.errors import StudyError
 from problems.exhibits import Record, Table
 from problems.kinds import kind_named
 from problems.measures import Column
+from problems.result import headline_measures
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -44,7 +45,7 @@ def comparison(
                 raise
             rows.append({"solver": solver, "status": "refused", "note": error.faults[0].message})
             continue
-        measures = result.variants[0].measures if result.variants else result.summary
+        measures = headline_measures(result)
         key = objective or next(iter(measures), "")
         if shown := next((column for column in result.measures if column.key == key), None):
             value = replace(shown, key="value")

@@ -6,18 +6,18 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from problems.errors import Fault, StudyError
+from problems.errors import refusal
 
 
 def check_destination(path: Path, inputs: Sequence[Path] = ()) -> None:
     """Refuse, before any work is done, a path that cannot or must not be written."""
     try:
         if path.exists() and not path.is_file():
-            raise _refusal(path, "this is not an ordinary file.")
+            raise refusal(str(path), "this is not an ordinary file.")
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-            raise _refusal(path, "this is one of the study's own files; choose another name.")
+            raise refusal(str(path), "this is one of the study's own files; choose another name.")
     except OSError as error:
-        raise _refusal(path, f"the file cannot be written: {error.strerror}.") from None
+        raise refusal(str(path), f"the file cannot be written: {error.strerror}.") from None
 
 
 @contextmanager
@@ -35,8 +35,4 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise _refusal(path, f"the file cannot be written: {error.strerror}.") from None
-
-
-def _refusal(path: Path, message: str) -> StudyError:
-    return StudyError(Fault((), message, str(path)))
+        raise refusal(str(path), f"the file cannot be written: {error.strerror}.") from None

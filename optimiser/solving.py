@@ -13,7 +13,7 @@ from optimiser.reading.study_file import Source
 from optimiser.result import Result
 from optimiser.study import Study, load
 from problems import result
-from problems.errors import Fault, StudyError, quoted, suggestion
+from problems.errors import Fault, StudyError, quoted, refusal, suggestion
 from problems.exhibits import Exhibit, Table
 from problems.formatting import listing
 from problems.kinds import kind_named
@@ -74,7 +74,7 @@ def export(study: Study | Source, path: str | os.PathLike[str]) -> None:
     if write is None:
         raise StudyError(Fault((), f"a {loaded.kind} study has no linear model to export."))
     if file.suffix not in (".lp", ".mps"):
-        raise StudyError(Fault((), "a model is written as .lp or .mps.", str(file)))
+        raise refusal(str(file), "a model is written as .lp or .mps.")
     check_destination(file, loaded.files)
     with _placing_faults(loaded), replacing(file) as temporary:
         write(loaded.inputs, temporary)

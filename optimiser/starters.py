@@ -5,7 +5,7 @@ import io
 import re
 from pathlib import Path
 
-from problems.errors import Fault, StudyError, quoted, suggestion
+from problems.errors import Fault, StudyError, quoted, refusal, suggestion
 from problems.kinds import KINDS, starter_folder
 
 _WORKBOOK = "tables.xlsx"
@@ -29,7 +29,7 @@ def write_starter(kind: str, folder: Path, workbook: bool) -> list[Path]:
             with path.open("xb") as file:
                 file.write(content)
     except OSError as error:
-        raise StudyError(Fault((), f"cannot write here: {error.strerror}.", str(folder))) from None
+        raise refusal(str(folder), f"cannot write here: {error.strerror}.") from None
     return paths
 
 

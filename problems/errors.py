@@ -34,6 +34,11 @@ class StudyError(ValueError):
         return "\n".join(map(str, self.faults))
 
 
+def refusal(place: str, message: str) -> StudyError:
+    """The error for one fault whose place, such as a file, is known already."""
+    return StudyError(Fault((), message, place))
+
+
 def quoted(value: object) -> str:
     """A user's value for a message: in quotes, on one line, and cut if long."""
     text = str(value)

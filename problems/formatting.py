@@ -56,6 +56,12 @@ def show_nines(missing: float) -> str:
     return f"{(1 - _rounded(missing, 3, ROUND_CEILING)).normalize():f}"
 
 
+def noun(column: Column) -> str:
+    """A measure's title as it stands within a sentence."""
+    title = column.title
+    return title if title[:2].isupper() else title[:1].lower() + title[1:]
+
+
 def listing(names: list[str], most: int = 4) -> str:
     """Names in a sentence: "a, b and c", or "a, b, c, d and 7 more"."""
     if len(names) > most:

@@ -117,3 +117,8 @@ class Result:
     def all_tables(self) -> list[Table]:
         """The kind's tables, then those of the what-if studies."""
         return [e for e in (*self.exhibits, *self.what_ifs) if isinstance(e, Table)]
+
+
+def headline_measures(result: Result) -> Measures:
+    """The measures of rank 1, or the summary of a study that ranks nothing."""
+    return result.variants[0].measures if result.variants else result.summary

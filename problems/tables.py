@@ -41,6 +41,12 @@ class Names:
     names: tuple[str, ...]
     codes: Ints
 
+    def rows(self) -> dict[str, Ints]:
+        """The rows of each name, in the order of the table."""
+        ends = np.bincount(self.codes, minlength=len(self.names)).cumsum()
+        groups = np.split(np.argsort(self.codes, kind="stable"), ends[:-1])
+        return dict(zip(self.names, groups, strict=True))
+
 
 @dataclass(frozen=True)
 class Times:

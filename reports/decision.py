@@ -6,7 +6,7 @@ from problems import measures as shared
 from problems.formatting import listing, show
 from problems.goal import Limit
 from problems.measures import COMPLEMENTS, Column, Measures
-from problems.result import Result, Variant
+from problems.result import Result, Variant, headline_measures
 from reports.cells import cell, figure, in_full, in_sentence, is_number, plain
 from reports.changes import changes
 
@@ -83,11 +83,6 @@ def goal_in_words(result: Result) -> str:
 def goal_measures(result: Result) -> set[str | None]:
     """The measures that the objective and the limits name."""
     return {result.goal.objective, *(limit.measure for limit in result.goal.limits)}
-
-
-def headline_measures(result: Result) -> Measures:
-    """The measures of rank 1, or the summary of a study that ranks nothing."""
-    return result.variants[0].measures if result.variants else result.summary
 
 
 def key_columns(result: Result, most: int) -> list[Column]:

@@ -11,7 +11,7 @@ from reports.cells import cell, heading, in_sentence, is_number
 from reports.decision import column_of, limit_in_words
 from reports.tables import spaced
 
-_SMALL_IS_GOOD = ("risk", "minutes", "rate")
+SMALL_IS_GOOD = ("risk", "minutes", "rate")
 _MOST_POINTS = 10_000
 _MOST_NAMED_POINTS = 600
 
@@ -53,7 +53,7 @@ def frontier_chart(result: Result, frontier: Frontier) -> Chart:
         series("Baseline", [result.baseline] if result.baseline else [], "points"),
     ]
     sizes = [size for size in drawn[0].y if is_number(size) and size > 0]
-    wide = y.style in _SMALL_IS_GOOD and bool(sizes) and max(sizes) > 20 * min(sizes)
+    wide = y.style in SMALL_IS_GOOD and bool(sizes) and max(sizes) > 20 * min(sizes)
     return Chart(
         f"{y.title} against {in_sentence(x.title)}",
         Axis(heading(x)),
@@ -66,7 +66,7 @@ def frontier_chart(result: Result, frontier: Frontier) -> Chart:
 
 def is_bought(column: Column) -> bool:
     """Whether a measure is what a design achieves, as against what it uses up."""
-    return column.style in (*_SMALL_IS_GOOD, "nines", "hours", "share")
+    return column.style in (*SMALL_IS_GOOD, "nines", "hours", "share")
 
 
 def _told_measures(frontier: Frontier, x: Column, y: Column) -> list[str]:

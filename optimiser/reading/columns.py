@@ -11,21 +11,21 @@ from optimiser.reading.dates import lookalike, read_times
 from optimiser.reading.draft import InputTable
 from optimiser.reading.figures import FigureReader, agreed_mark, currencies, is_bare, marks_shown
 from optimiser.reading.grid import Formatted, Grid, Unreadable, is_blank
-from optimiser.reading.headers import Header, HeaderReader, bare, misspelling_of, unit_fault
-from optimiser.reading.shapes import TableModel, keys_of, measured, parts
+from optimiser.reading.headers import Header, bare, misspelling_of, unit_fault
+from optimiser.reading.shapes import TableModel, keeps_others, keys_of, measured
 from problems.errors import Fault, StudyError, quoted
 from problems.fields import Measured, parse_name
-from problems.tables import Columns, Names, ResourceRow, Times
+from problems.tables import Columns, Names
 from problems.units import DecimalMark
 
 _SCALED_UNIT = re.compile(r"(?i)thousand|million|000|^[km] ?([$€£]|usd|eur|gbp)|[$€£] ?[km]$")
 
 
 def read_columns(
-    grid: Grid, model: TableModel, headers: HeaderReader, conventions: Conventions
+    grid: Grid, model: TableModel, headers: list[Header], conventions: Conventions
 ) -> tuple[InputTable, list[str]]:
     """The table, and warnings about it. Faults in the cells of rows are left to `check`."""
-    return _TableReader(grid, model, conventions).read([headers.read(h) for h in grid.headers])
+    return _TableReader(grid, model, conventions).read(headers)
 
 
 class _TableReader:
@@ -33,9 +33,7 @@ class _TableReader:
         self.grid, self.model, self.conventions = grid, model, conventions
         self.fields = keys_of(model)
         self.is_long = issubclass(model, Columns)
-        self.keeps_others = issubclass(model, ResourceRow) or (
-            issubclass(model, Columns) and model.takes_other_columns
-        )
+        self.keeps_others = keeps_others(model)
         self.mark: DecimalMark | None = None
         self.faults: list[Fault] = []
         self.warnings = list(grid.warnings)
@@ -62,8 +60,7 @@ class _TableReader:
     def figure(self, header: Header) -> Measured | None:
         if header.key is None:
             return Measured() if self.keeps_others else None
-        field = self.fields[header.key]
-        return Measured("duration") if Times in parts(field.annotation) else measured(field)
+        return measured(self.fields[header.key])
 
     def named_columns(self, headers: list[Header]) -> dict[Header, Any]:
         columns: dict[Header, Any] = {}

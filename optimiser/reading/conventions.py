@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from optimiser.reading.grid import Unreadable
+from optimiser.reading.grid import Unreadable, is_list
 from optimiser.reading.yaml_text import MOST_DEPTH
 from problems import units
 from problems.errors import quoted
@@ -47,7 +47,7 @@ def settled(value: Any, conventions: Conventions, depth: int = 0) -> Any:
         return Unreadable(f"nesting is deeper than the limit of {MOST_DEPTH} levels.")
     if isinstance(value, Mapping):
         return {key: settled(item, conventions, depth + 1) for key, item in value.items()}
-    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1:
+    if is_list(value):
         return [settled(item, conventions, depth + 1) for item in value]
     if not isinstance(value, str) or units.decimal_mark(value) != "either":
         return value

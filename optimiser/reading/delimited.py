@@ -14,8 +14,8 @@ from optimiser.reading.grid import (
     find_header,
     split_at_header,
 )
-from optimiser.reading.text import decode, refusal
-from problems.errors import Fault, StudyError, quoted
+from optimiser.reading.text import decode
+from problems.errors import Fault, StudyError, quoted, refusal
 
 _DELIMITERS = ",;\t|"
 

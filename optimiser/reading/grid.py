@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
-from optimiser.reading.text import refusal
-from problems.errors import quoted
+from problems.errors import quoted, refusal
 
 MOST_CELLS = 30_000_000
 #: The header is looked for among this many rows that are not empty.
@@ -70,6 +69,11 @@ class Grid:
 def is_blank(cell: object) -> bool:
     """Whether a cell is empty."""
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_list(value: object) -> bool:
+    """Whether a value is a list of values, or an array or Series that stands for one."""
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1
 
 
 def find_header(rows: Sequence[Sequence[object]], is_header: IsHeader) -> tuple[int, int]:

@@ -80,7 +80,7 @@ class HeaderReader:
 
     def _as_unit(self, key: str, words: str) -> str:
         figure = measured(self.fields[key])
-        dimension = "duration" if key == "time" else figure.dimension if figure else ""
+        dimension = figure.dimension if figure else ""
         spellings = (words.replace("_", " "), words.lstrip("/ "))
         return next((spelt for spelt in spellings if spelt and _is_unit(spelt, dimension)), "")
 

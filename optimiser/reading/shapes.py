@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from problems.fields import Measured
-from problems.tables import Columns, Row
+from problems.tables import Columns, ResourceRow, Row, Times
 
 TableModel = type[Row] | type[Columns]
 
@@ -43,9 +43,18 @@ def tables_of(model: type[BaseModel]) -> dict[str, TableModel]:
     return tables
 
 
+def keeps_others(model: TableModel) -> bool:
+    """Whether a table takes further columns, as resources or as series."""
+    return (
+        model.takes_other_columns if issubclass(model, Columns) else issubclass(model, ResourceRow)
+    )
+
+
 def measured(field: FieldInfo) -> Measured | None:
     """What kind of figure a field holds; None for a name or a word."""
     found = (*parts(field.annotation), *field.metadata)
+    if Times in found:
+        return Measured("duration")
     return next((part for part in reversed(found) if isinstance(part, Measured)), None)
 
 

@@ -10,11 +10,11 @@ from optimiser.reading.columns import read_columns
 from optimiser.reading.conventions import Conventions, settled
 from optimiser.reading.delimited import read_delimited
 from optimiser.reading.draft import InputTable, key_place
-from optimiser.reading.grid import Grid, IsHeader, from_columns, from_frame, from_records
+from optimiser.reading.grid import Grid, IsHeader, from_columns, from_frame, from_records, is_list
 from optimiser.reading.headers import HeaderReader, name_and_unit
 from optimiser.reading.shapes import TableModel
-from optimiser.reading.text import read_bytes, refusal
-from problems.errors import Location, quoted, suggestion
+from optimiser.reading.text import read_bytes
+from problems.errors import Location, quoted, refusal, suggestion
 
 MOST_TABLE_MEGABYTES = 200
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -36,9 +36,10 @@ class TableSources:
         renamed: dict[str, str] = {}
         if isinstance(value, Mapping) and "file" in value:
             value, renamed = value["file"], self._renamed(at, value)
-        headers = HeaderReader(model, renamed)
-        grid = self._grid(at, value, headers.is_known)
-        found = {headers.read(text).name for text in grid.headers}
+        reader = HeaderReader(model, renamed)
+        grid = self._grid(at, value, reader.is_known)
+        headers = [reader.read(text) for text in grid.headers]
+        found = {header.name for header in headers}
         for key, header in renamed.items():
             if name_and_unit(key)[0] not in found:
                 hint = suggestion(header, grid.headers)
@@ -70,7 +71,7 @@ class TableSources:
             )
         if hasattr(value, "columns") and hasattr(value, "notna"):
             return from_frame(source, value)
-        if isinstance(value, Mapping) and value and all(map(_is_column, value.values())):
+        if isinstance(value, Mapping) and value and all(map(is_list, value.values())):
             return from_columns(source, value)
         raise self._refusal(
             at, f"{quoted(value)} is not a table. Give a list of rows, or a CSV or workbook file."
@@ -105,7 +106,3 @@ class TableSources:
 
     def _refusal(self, at: Location, message: str) -> Exception:
         return refusal(key_place(self.source, self.lines, at), message)
-
-
-def _is_column(value: Any) -> bool:
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1

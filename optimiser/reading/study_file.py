@@ -13,9 +13,9 @@ from optimiser.reading.conventions import Conventions, settled
 from optimiser.reading.draft import Draft, key_place
 from optimiser.reading.shapes import tables_of
 from optimiser.reading.sources import TableSources
-from optimiser.reading.text import decode, read_bytes, refusal
+from optimiser.reading.text import decode, read_bytes
 from optimiser.reading.yaml_text import Lines, parse_yaml
-from problems.errors import Fault, Location, StudyError, quoted, suggestion
+from problems.errors import Fault, Location, StudyError, quoted, refusal, suggestion
 from problems.kinds import KINDS, kind_named
 
 MOST_STUDY_MEGABYTES = 10

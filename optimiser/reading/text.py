@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from problems.errors import Fault, StudyError, quoted
+from problems.errors import quoted, refusal
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,11 +15,6 @@ _MARKS = (
 )
 _HEAD = 1_000_000
 _REMEDY = 'Save the file as UTF-8, or for a table set "encoding" in the study.'
-
-
-def refusal(place: str, message: str) -> StudyError:
-    """The error for a file that cannot be read at all."""
-    return StudyError(Fault((), message, place))
 
 
 def read_bytes(path: Path, name: str, most_megabytes: int) -> bytes:

@@ -7,10 +7,9 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from optimiser.reading.grid import Grid, IsHeader, is_blank, split_at_header
-from optimiser.reading.text import refusal
 from optimiser.reading.workbook_xls import error_cells
 from optimiser.reading.workbook_xml import SheetDetails, sheet_details
-from problems.errors import StudyError, quoted, suggestion
+from problems.errors import StudyError, quoted, refusal, suggestion
 
 
 def read_sheet(content: bytes, file: str, sheet: str | None, key: str, is_header: IsHeader) -> Grid:

@@ -13,8 +13,7 @@ from itertools import product
 from xml.etree import ElementTree
 
 from optimiser.reading.grid import Formatted, Unreadable, check_size
-from optimiser.reading.text import refusal
-from problems.errors import quoted
+from problems.errors import quoted, refusal
 
 MOST_UNPACKED_MEGABYTES = 500
 

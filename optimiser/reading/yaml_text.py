@@ -11,8 +11,7 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
-from optimiser.reading.text import refusal
-from problems.errors import Location, StudyError, quoted
+from problems.errors import Location, StudyError, quoted, refusal
 
 MOST_DEPTH = 20
 MOST_ALIASED_VALUES = 200_000

@@ -5,19 +5,18 @@ from itertools import pairwise
 
 from optimiser.running.cases import Case
 from optimiser.running.runner import Runner
+from optimiser.whatif.paths import limit_path
 from optimiser.whatif.rows import (
     NOTE,
     STATUS,
     WARNINGS,
     column_of,
     cost_key,
-    headline_measures,
     own_warnings,
 )
 from problems.exhibits import Axis, Cell, Chart, Exhibit, Series, Table
-from problems.goal import Limit
 from problems.measures import COMPLEMENTS, Column
-from problems.result import Result
+from problems.result import Result, headline_measures
 
 #: Levels below and above that of the recommendation.
 _FEWER, _MORE = 2, 3
@@ -33,7 +32,7 @@ def nines(base: Result, runner: Runner) -> list[Exhibit]:
     middle = math.floor(-math.log10(reached) + 1e-9)
     levels = range(max(1, middle - _FEWER), middle + _MORE + 1)
     lifted: Case = tuple(
-        (f"{'at_least' if limit.at_least else 'at_most'}.{limit.measure}", None)
+        (limit_path(limit), None)
         for limit in base.goal.limits
         if limit.canonical().measure in (cost, missing)
     )
@@ -78,8 +77,8 @@ def nines(base: Result, runner: Runner) -> list[Exhibit]:
 
 def _share(base: Result) -> str | None:
     """Availability or reliability: the one the goal names, else the first that is defined."""
-    goal = base.goal
-    named = [Limit(goal.objective or "", True, 0), *goal.limits]
-    wanted = [*(limit.canonical().measure for limit in named), *(c.key for c in base.measures)]
+    goal = base.goal.canonical()
+    named = [goal.objective, *(limit.measure for limit in goal.limits)]
+    wanted = [*named, *(column.key for column in base.measures)]
     shares = {missing: share for share, missing in COMPLEMENTS.items()}
     return next((shares[key] for key in wanted if key in shares), None)

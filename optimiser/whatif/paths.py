@@ -10,12 +10,13 @@ from pydantic.fields import FieldInfo
 
 from optimiser.reading.draft import Draft, InputTable
 from optimiser.reading.headers import bare
-from optimiser.reading.shapes import keys_of, model_in, parts, tables_of
+from optimiser.reading.shapes import keeps_others, keys_of, model_in, parts, tables_of
 from problems import units
 from problems.errors import quoted, suggestion
 from problems.fields import parse_name
+from problems.goal import Limit
 from problems.kinds import kind_named
-from problems.tables import Names, ResourceRow
+from problems.tables import Names
 
 Parser = Callable[[object], float]
 
@@ -63,6 +64,11 @@ def resolve(draft: Draft, path: str) -> Setting | Cells:
     return _setting(study, draft.settings, tuple(path.split(".")))
 
 
+def limit_path(limit: Limit) -> str:
+    """The path of a limit, such as `at_most.cost`."""
+    return f"{'at_least' if limit.at_least else 'at_most'}.{limit.measure}"
+
+
 def parser_of(field: FieldInfo) -> Parser | None:
     """The parser of the figures that a field holds."""
     found = (*parts(field.annotation), *field.metadata)
@@ -107,8 +113,9 @@ def _cells(draft: Draft, key: str, rest: str) -> Cells:
     if not selector:
         raise PathError(f"name a row or * as well, like {quoted(f'{key}.*.{name}')}.")
     fields = keys_of(model)
-    keeps_others = issubclass(model, ResourceRow) or getattr(model, "takes_other_columns", False)
-    others = [name for name, cells in table.others.items() if keeps_others and cells is not None]
+    others = [
+        name for name, cells in table.others.items() if keeps_others(model) and cells is not None
+    ]
     column = {bare(column): column for column in (*others, *fields)}.get(bare(name))
     if column is None:
         hint = suggestion(name, [*fields, *others])

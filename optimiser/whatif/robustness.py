@@ -15,7 +15,7 @@ from problems.formatting import show
 from problems.measures import Column
 from problems.result import Design, Result
 
-_Z95 = NormalDist().inv_cdf(0.95)
+Z95 = NormalDist().inv_cdf(0.95)
 
 
 def decisions(base: Result) -> list[Column]:
@@ -151,7 +151,7 @@ def _chart(rows: Sequence[Record], cost: Column, confidence: float) -> Chart:
 
 def _wilson_interval(hits: int, trials: int) -> tuple[float, float]:
     """The 90 % score interval of a chance."""
-    centre = hits + _Z95**2 / 2
-    half = _Z95 * math.sqrt(hits * (trials - hits) / trials + _Z95**2 / 4)
-    total = trials + _Z95**2
+    centre = hits + Z95**2 / 2
+    half = Z95 * math.sqrt(hits * (trials - hits) / trials + Z95**2 / 4)
+    total = trials + Z95**2
     return max(0.0, (centre - half) / total), min(1.0, (centre + half) / total)

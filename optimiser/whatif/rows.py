@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from optimiser.running.cases import Outcome
 from problems.exhibits import Cell, Record, Table
 from problems.kinds import kind_named
-from problems.measures import Column, Measures
-from problems.result import Design, Result
+from problems.measures import Column
+from problems.result import Design, Result, headline_measures
 
 STATUS = Column("status", "Status", "text")
 DESIGN = Column("design", "Best design", "text")
@@ -17,11 +17,6 @@ WARNINGS = Column("warnings", "Warnings", "text")
 def recommended(base: Result) -> list[Design]:
     """Rank 1's design, if there is one."""
     return [variant.design for variant in base.variants[:1]]
-
-
-def headline_measures(base: Result) -> Measures:
-    """Rank 1's measures, or the summary of a study without variants."""
-    return base.variants[0].measures if base.variants else base.summary
 
 
 def column_of(base: Result, key: str) -> Column:
@@ -41,9 +36,7 @@ def telling_measures(base: Result) -> list[str]:
     """The objective, the limited measures and the cost; else the first headline figures."""
     goal, values = base.goal.canonical(), headline_measures(base)
     named = [goal.objective, *(limit.measure for limit in goal.limits), cost_key(base)]
-    defined = [
-        key for key in dict.fromkeys(named) if key and (not values or values.get(key) is not None)
-    ]
+    defined = [key for key in dict.fromkeys(named) if key and values.get(key) is not None]
     return defined[:3] or [key for key, value in values.items() if value is not None][:2]
 
 

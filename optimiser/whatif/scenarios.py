@@ -7,11 +7,11 @@ from typing import Any
 
 from optimiser.running.cases import Case
 from optimiser.running.runner import Runner
-from optimiser.whatif.rows import cases_table, column_of, headline_measures, recommended
+from optimiser.whatif.rows import cases_table, column_of, recommended
 from problems.exhibits import Axis, Chart, Exhibit, Record, Series, Table
 from problems.formatting import show
 from problems.measures import Column
-from problems.result import Result
+from problems.result import Result, headline_measures
 
 _MOST_LINES = 8
 _MOST_POINTS = 2000

@@ -12,13 +12,13 @@ from optimiser.whatif.break_even import break_even
 from optimiser.whatif.changes import Scale, apply
 from optimiser.whatif.keys import Sensitivity
 from optimiser.whatif.paths import PathError, resolve
-from optimiser.whatif.rows import column_of, headline_measures, recommended, telling_measures
+from optimiser.whatif.rows import column_of, recommended, telling_measures
 from optimiser.whatif.scenarios import axis_of
 from problems import units
 from problems.exhibits import Axis, Chart, Exhibit, Mark, Record, Series, Table
 from problems.formatting import show
 from problems.measures import Column
-from problems.result import Result
+from problems.result import Result, headline_measures
 from problems.tables import ResourceRow
 
 _MOST_BARS = 12
@@ -37,7 +37,7 @@ def sensitivity(keys: Sensitivity, study: Study, base: Result, runner: Runner) -
     swings = dict(zip(paths, zip(outcomes[::2], outcomes[1::2], strict=True), strict=True))
     values = headline_measures(base)
     charts, rows = [], list[Record]()
-    for measure in (key for key in telling_measures(base) if values.get(key) is not None):
+    for measure in telling_measures(base):
         found = [_row(path, measure, values[measure], pair) for path, pair in swings.items()]
         found.sort(key=lambda row: -_size(row))
         rows += [row for row in found if _size(row) > 1e-9 or row["note"] or keys.inputs]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from optimiser.running.cases import Case, Outcome
 from optimiser.running.runner import Runner
 from optimiser.whatif.changes import Scale
 from optimiser.whatif.keys import Uncertainty
-from optimiser.whatif.paths import Cells, resolve
-from optimiser.whatif.robustness import identity, robustness
+from optimiser.whatif.paths import Cells, limit_path, resolve
+from optimiser.whatif.robustness import Z95, identity, robustness
 from optimiser.whatif.rows import cases_table, recommended
 from problems.exhibits import Exhibit, Record
 from problems.goal import Limit
@@ -23,7 +22,6 @@ from problems.result import Design, Result
 #: Besides the ranked variants, this many of the samples' own best designs are tried in all samples.
 _MOST_FOUND = 200
 _MARGIN_POWERS = (0.25, 0.5, 0.7, 0.85, 1, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3)
-_Z95 = NormalDist().inv_cdf(0.95)
 
 
 def uncertainty(keys: Uncertainty, base: Result, runner: Runner) -> list[Exhibit]:
@@ -50,7 +48,7 @@ def draw(keys: Uncertainty, draft: Draft, seed: int) -> list[Case]:
     for number, (path, spread) in enumerate(keys.inputs.items()):
         target = resolve(draft, path)
         shape = keys.samples, len(target.rows) if isinstance(target, Cells) else 1
-        sigma = math.log(spread.error_factor) / _Z95
+        sigma = math.log(spread.error_factor) / Z95
         draws[path] = np.random.default_rng([seed, number]).lognormal(0, sigma, shape)
     return [
         tuple(
@@ -74,13 +72,7 @@ def _margins(base: Result, outcomes: Sequence[Outcome], confidence: float) -> li
             if (bad < nominal) == limit.at_least and not math.isclose(bad, nominal):
                 strays[limit] = bad / nominal
     return [
-        tuple(
-            (
-                f"{'at_least' if limit.at_least else 'at_most'}.{limit.measure}",
-                limit.value / stray**power,
-            )
-            for limit, stray in strays.items()
-        )
+        tuple((limit_path(limit), limit.value / stray**power) for limit, stray in strays.items())
         for power in (_MARGIN_POWERS if strays else ())
     ]
 

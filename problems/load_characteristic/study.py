@@ -48,13 +48,9 @@ class Measurements(Columns):
 
     def rows_by_feeder(self) -> dict[str, Ints]:
         """The rows of each feeder that hold a power, in the order of the table."""
-        rows = np.flatnonzero(self.has_power)
-        codes = self.feeder.codes[rows]
-        ends = np.bincount(codes, minlength=len(self.feeder.names)).cumsum()
-        groups = np.split(rows[np.argsort(codes, kind="stable")], ends[:-1])
-        return {
-            name: rows for name, rows in zip(self.feeder.names, groups, strict=True) if rows.size
-        }
+        has_power = self.has_power
+        kept = {name: rows[has_power[rows]] for name, rows in self.feeder.rows().items()}
+        return {name: rows for name, rows in kept.items() if rows.size}
 
 
 class OperatingPoint(Row):

@@ -1,7 +1,7 @@
 """The search for the best plans: a crew alternative with a period."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from problems.exhibits import Record
@@ -96,7 +96,7 @@ def search(model: Model, goal: Goal, options: Options) -> Found:
                 found.windows[crew.crew] = scan.windows()
                 first, rest = _picks(scan, found.windows[crew.crew], options.top)
         except OutOfTimeError:
-            first, rest = sorted(filter(scan.admits, scan.seen), key=_by_merit(scan)), []
+            first, rest = sorted(filter(scan.admits, scan.seen), key=scan.merit), []
             first, found.is_complete = first if listed else first[:1], False
         leading += [Plan(crew, period, scan.at(period)) for period in first]
         others += [Plan(crew, period, scan.at(period)) for period in rest]
@@ -107,17 +107,13 @@ def search(model: Model, goal: Goal, options: Options) -> Found:
     return found
 
 
-def _by_merit(scan: Scan) -> Callable[[float], tuple[float, ...]]:
-    return lambda period: merit(scan.goal, scan.at(period))
-
-
 def _ranked(plans: list[Plan], goal: Goal) -> list[Plan]:
     return sorted(plans, key=lambda plan: merit(goal, plan.measures))
 
 
 def _picks(scan: Scan, windows: Sequence[Window], top: int) -> tuple[list[float], list[float]]:
     """A crew's best period; and its other windows' best, with three calendar periods near it."""
-    bests = sorted((scan.best(window) for window in windows), key=_by_merit(scan))
+    bests = sorted((scan.best(window) for window in windows), key=scan.merit)
     if not bests or top == 1:
         return bests[:1], []
     near = min(bests[0], max(CALENDAR))

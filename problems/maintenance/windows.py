@@ -128,7 +128,11 @@ class Scan:
                 periods = [*grid, *(p for p in found if window.low <= p <= window.high)]
                 break
         choices = filter(self.admits, {window.low, window.high, *periods})
-        return min(choices, key=lambda period: merit(self.goal, self.at(period)))
+        return min(choices, key=self.merit)
+
+    def merit(self, period: float) -> tuple[float, ...]:
+        """The key by which periods rank, least first."""
+        return merit(self.goal, self.at(period))
 
     def _excess(self, limit: Limit, period: float) -> float:
         return excess(limit, self.at(period))

@@ -66,7 +66,6 @@ class Outlook:
     """Weighted outcomes of a fitted line, with times counted from `now`."""
 
     def __init__(self, fit: Fit, now: float) -> None:
-        self.now = now
         picked = np.searchsorted(np.cumsum(fit.weights), _PICKS * fit.weights.sum())
         shift = np.array([[1, now - fit.end], [0, 1]])
         self._levels, self._slopes = shift @ fit.line[picked].T

@@ -55,11 +55,9 @@ class Readings(Columns):
             return [Record.tidied(name, hours, values) for name, values in self.others.items()]
         if self.series is None:
             return [Record.tidied("value", hours, self.value)]
-        order = np.argsort(self.series.codes, kind="stable")
-        ends = np.cumsum(np.bincount(self.series.codes, minlength=len(self.names)))
         return [
             Record.tidied(name, hours[rows], self.value[rows])
-            for name, rows in zip(self.names, np.split(order, ends[:-1]), strict=True)
+            for name, rows in self.series.rows().items()
         ]
 
     def moment(self, hours: float | None) -> float | str | None:

@@ -20,7 +20,7 @@ def _verify(study: RedundancyStudy, variants: Sequence[Variant], options: Option
 KIND = Kind(
     study=RedundancyStudy,
     solve=solve,
-    solvers=tuple(SOLVERS),
+    solvers=SOLVERS,
     evaluate=evaluate,
     verify=_verify,
     export=export,

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from problems.errors import quoted
-from problems.formatting import listing, show_measure
+from problems.formatting import listing, noun, show_measure
 from problems.goal import Limit
 from problems.measures import Measures
 from problems.pacing import OutOfTimeError, time_limit_of
@@ -18,7 +18,6 @@ from problems.redundancy.options import StageOptions
 from problems.redundancy.plant import DEFAULT_MAX_UNITS
 from problems.redundancy.scope import gaps
 from problems.redundancy.study import RedundancyStudy
-from problems.redundancy.wording import noun
 from problems.result import SolverRun
 from problems.selection import Selection, select
 from problems.study import Options

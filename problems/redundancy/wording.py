@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from problems.formatting import listing, show, show_measure
+from problems.formatting import listing, noun, show, show_measure
 from problems.measures import DOWNTIME, Column, Measures
 from problems.redundancy.builds import Builds
 from problems.redundancy.measures import FAMILIES, FAMILY_OF
@@ -70,13 +70,6 @@ def headline(study: RedundancyStudy, design: Builds, measures: Measures, status:
     known = "possible" if status == "optimal" else "found"
     within = f" within the limit{'s' * (len(goal.limits) > 1)}" if goal.limits else ""
     return f"Use {_decision(design)}. It {outcome}: the {best} {known}{within}."
-
-
-def noun(column: Column) -> str:
-    """A measure's title as it stands within a sentence."""
-    return (
-        column.title if column.title[:2].isupper() else column.title[:1].lower() + column.title[1:]
-    )
 
 
 def _called(kind: str, name: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from problems import measures
-from problems.formatting import listing, show, show_nines
+from problems.formatting import listing, noun, show, show_nines
 from problems.goal import Limit
 from problems.measures import COMPLEMENTS, Column
 from problems.result import Shortfall
@@ -88,8 +88,8 @@ def explain(
     reaches = _eased_together(limits, reach)
     if not reaches:
         return (), "No design meets the limits." if limits else "No design is possible."
-    names = listing([_name(column(r.limit.measure)) for r in reaches])
-    eased = listing([f"{_name(column(r.limit.measure))} {_shown(r, column)}" for r in reaches], 9)
+    names = listing([noun(column(r.limit.measure)) for r in reaches])
+    eased = listing([f"{noun(column(r.limit.measure))} {_shown(r, column)}" for r in reaches], 9)
     return (
         tuple(Shortfall(r.limit.measure, r.limit.value, None) for r in reaches),
         f"No design meets the limits, and none was found by easing any one: those on {names} "
@@ -120,7 +120,7 @@ def _eased_together(
 def _told(reach: _Reach, column: Callable[[str], Column]) -> str:
     limit, shown = reach.limit, column(reach.limit.measure)
     return (
-        f"the {'most' if limit.at_least else 'least'} {_name(shown)} "
+        f"the {'most' if limit.at_least else 'least'} {noun(shown)} "
         f"{'possible' if reach.proved else 'found'} is {_shown(reach, column)}, against a "
         f"{'floor' if limit.at_least else 'limit'} of {show(limit.value, shown.style)}"
     )
@@ -130,8 +130,3 @@ def _shown(reach: _Reach, column: Callable[[str], Column]) -> str:
     if reach.limit.measure in COMPLEMENTS:
         return show_nines(-math.expm1(-reach.total))
     return show(reach.value, column(reach.limit.measure).style)
-
-
-def _name(column: Column) -> str:
-    title = column.title
-    return title if title[:2].isupper() else title[:1].lower() + title[1:]

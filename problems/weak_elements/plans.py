@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from problems.errors import Fault, StudyError, quoted
-from problems.exhibits import Record
+from problems.exhibits import Record, record_of
 from problems.formatting import listing
 from problems.goal import SLACK, Goal
 from problems.measures import COST, Column, Measures
@@ -45,9 +45,8 @@ class Plans:
     @cached_property
     def _design_rows(self) -> list[Record]:
         now, new = probability(self.fleet.hazard), probability(self.fleet.new_hazard)
-        keys = [each.key for each in DESIGN_COLUMNS]
         return [
-            dict(zip(keys, (e.feeder, e.element, e.type, e.cost, *chances), strict=True))
+            record_of(DESIGN_COLUMNS, (e.feeder, e.element, e.type, e.cost, *chances))
             for e, *chances in zip(self.fleet.elements, now.tolist(), new.tolist(), strict=True)
         ]
 

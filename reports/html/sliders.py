@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 
 from problems.exhibits import Cell
+from problems.goal import canonical_measure
 from problems.measures import COMPLEMENTS, Column
 from problems.result import Frontier, Result, Variant
 from reports import decision, tables
 from reports.cells import bare_cell, cell, heading, in_sentence, is_number, plain
 from reports.changes import chosen_columns
-from reports.frontier import is_bought, plotted_columns
+from reports.frontier import SMALL_IS_GOOD, is_bought, plotted_columns
 from reports.html.axes import Json
 
 #: The sliders stop at as many points as keep their designs within this many rows in all.
@@ -22,7 +23,11 @@ def slider_data(result: Result, frontier: Frontier) -> Json:
     spent, bought = plotted_columns(result, frontier)
     stops = _stops(result, frontier)
     named = [decision.column_of(result, key) for key in frontier.axes]
-    limited = [c for c in named if _family(c.key) not in (spent.key, _family(bought.key))]
+    limited = [
+        c
+        for c in named
+        if canonical_measure(c.key) not in (spent.key, canonical_measure(bought.key))
+    ]
     shown = [*decision.key_columns(result, decision.KEY_FIGURES), spent, *limited]
     shown += [_share_for(result, bought, stops[0]), bought]
     shown = [column for column in dict.fromkeys(shown) if column.key in stops[0].measures]
@@ -60,13 +65,9 @@ def _start(result: Result, stops: Sequence[Variant], spent: Column) -> int:
     return max(within, key=lambda n: _place(stops[n], spent), default=0)
 
 
-def _family(measure: str) -> str:
-    return "unavailability" if measure == "downtime" else COMPLEMENTS.get(measure, measure)
-
-
 def _share_for(result: Result, column: Column, point: Variant) -> Column:
     """Availability for downtime, and reliability for unreliability; otherwise the same column."""
-    shares = (key for key in COMPLEMENTS if _family(key) == _family(column.key))
+    shares = (key for key in COMPLEMENTS if canonical_measure(key) == canonical_measure(column.key))
     return next((decision.column_of(result, k) for k in shares if k in point.measures), column)
 
 
@@ -89,10 +90,10 @@ def _slider(result: Result, column: Column, stops: Sequence[Variant]) -> Json:
 
 def _place(stop: Variant, column: Column) -> float:
     """A stop's place on a slider; each further nine takes the same length."""
-    value = stop.measures.get(_family(column.key), stop.measures.get(column.key))
+    value = stop.measures.get(canonical_measure(column.key), stop.measures.get(column.key))
     if value is None or math.isnan(value):
         return -math.inf if is_bought(column) else math.inf
-    if column.style in ("risk", "minutes", "rate") or _family(column.key) != column.key:
+    if column.style in SMALL_IS_GOOD or canonical_measure(column.key) != column.key:
         return -math.log10(value) if value > 0 else math.inf
     return value
 

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.branching.bounds import Bounds
 from solvers.branching.growth import children, distinguished, node_size
-from solvers.branching.problem import CoupledProblem, Nodes, grades
+from solvers.branching.problem import CoupledProblem, Nodes
 from solvers.choice.dominance import undominated
 
 
@@ -41,7 +41,6 @@ def pareto_front(problem: CoupledProblem, most_entries: int, seconds: float) -> 
 
 def front_of(problem: CoupledProblem, values: Floats) -> Ints:
     """The rows that are on the front, in order; those that differ only by noise are one."""
-    ranked = enumerate(problem.measures[: problem.ranked])
-    graded = np.column_stack([grades(values[:, place], m.tolerance) for place, m in ranked])
+    graded = np.column_stack(problem.graded(values))
     order = np.lexsort(graded.T[::-1])
     return order[undominated(graded[order].astype(np.float64))]

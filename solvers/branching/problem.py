@@ -29,6 +29,11 @@ class CoupledProblem:
         """The measures that add, by their place."""
         return {place: m for place, m in enumerate(self.measures) if isinstance(m, Sum)}
 
+    def graded(self, values: Floats) -> list[Ints]:
+        """The grades of designs in each ranked measure."""
+        ranked = enumerate(self.measures[: self.ranked])
+        return [grades(values[:, place], measure.tolerance) for place, measure in ranked]
+
     def narrowed(self, top: int) -> Self:
         """Without the options that `top` others of their level match or beat in every measure."""
         demerits = np.hstack([measure.demerits for measure in self.measures])

@@ -6,7 +6,7 @@ from solvers.arrays import Floats
 from solvers.branching.bounds import Bounds
 from solvers.branching.budgets import highest
 from solvers.branching.evaluators import Sum
-from solvers.branching.problem import CoupledProblem, Nodes, grades
+from solvers.branching.problem import CoupledProblem, Nodes
 
 
 class Ranking:
@@ -28,8 +28,7 @@ class Ranking:
         problem = self._problem
         chosen = np.vstack([self.best[0], designs.chosen])
         values = np.vstack([self.best[1], designs.values(problem)])
-        ranked = list(enumerate(problem.measures[: problem.ranked]))
-        keys = [grades(values[:, place], measure.tolerance) for place, measure in ranked]
+        keys = problem.graded(values)
         # A design is offered at most once more, so twice the places hold enough distinct ones.
         order = np.lexsort(keys[::-1])[: 2 * self._top]
         firsts = {chosen[row].tobytes(): row for row in order[::-1]}

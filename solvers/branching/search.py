@@ -57,7 +57,6 @@ class _Run:
     def __init__(self, problem: CoupledProblem, search: Search, watch: Watch) -> None:
         self.ranking = Ranking(problem, search.top)
         self._problem, self._top, self._watch = problem, search.top, watch
-        self._time_limit = math.inf if search.time_limit is None else search.time_limit
         self._root = np.zeros((1, 0), dtype=np.int64)
         self._widest = max(2 * _FIRST_WIDTH, _MOST_ENTRIES // node_size(problem))
         self._grace = _GRACE
@@ -97,7 +96,7 @@ class _Run:
         return bound, (best - bound) / abs(best) if 0 < abs(best) < math.inf else None
 
     def _seed(self, bounds: Bounds) -> None:
-        left = max(self._time_limit - self._watch.seconds, _GRACE)
+        left = max(self._watch.seconds_left, _GRACE)
         search = Search(self._top, min(_SEEDING, left / 3))
         for designs in tangent_designs(self._problem, bounds, self.ranking.limits, search):
             self.ranking.offer(self.ranking.promising(bounds, designs))

@@ -9,6 +9,7 @@ import numpy as np
 from problems.measures import availability_measures
 from problems.redundancy.coupled.quadrature import Hazard, mean_lives
 from problems.redundancy.coupled.structure import Structure
+from problems.redundancy.voting import loss_from
 from problems.selection import Menu
 from solvers.arrays import Bools, Floats, Ints
 from solvers.diagram import FALSE, TRUE, Diagram, conjunction
@@ -77,8 +78,7 @@ class System:
             return np.asarray(stage_losses.sum(axis=0))
         down, up = -np.expm1(-stage_losses), np.exp(-stage_losses)
         fails, works = (self.diagram.probability(end, down, up) for end in (FALSE, TRUE))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))
+        return loss_from(fails, works)
 
     def curves_of(self, choices: Ints) -> tuple[Hazard, Callable[[Floats], Floats]]:
         """-ln R(t) of the options that the choices use, and what joins those into the system's."""
